@@ -1,0 +1,45 @@
+# Text for messages, printing and plots.
+
+format_count <- function(n) {
+  format(n, big.mark = ",", decimal.mark = ".", scientific = FALSE, trim = TRUE)
+}
+
+# "1 set", "2,000 sets"
+count_of <- function(n, singular, plural = paste0(singular, "s")) {
+  paste(format_count(n), if (n == 1) singular else plural)
+}
+
+format_bytes <- function(bytes) {
+  if (bytes >= 1e9) sprintf("%.3g GB", bytes / 1e9) else sprintf("%.3g MB", bytes / 1e6)
+}
+
+# Labels with control characters escaped, cut to `width` characters.
+short_labels <- function(labels, width = 30) {
+  text <- encodeString(as.character(labels))
+  long <- nchar(text) > width
+  text[long] <- paste0(substr(text[long], 1, width - 3), "...")
+  text
+}
+
+# The first few labels as one phrase: "a", "b" and 3 more
+list_labels <- function(labels, most = 5) {
+  shown <- short_labels(utils::head(labels, most), 60)
+  if (!is.numeric(labels)) shown <- paste0("\"", shown, "\"")
+  more <- if (length(labels) > most) paste(" and", format_count(length(labels) - most), "more")
+  paste0(paste(shown, collapse = ", "), more)
+}
+
+# What a bad argument was, for "must be ..., not <this>".
+describe_value <- function(x) {
+  if (is.null(x)) return("NULL")
+  if (is.atomic(x) && length(x) == 1 && !is.object(x)) {
+    return(if (is.character(x) && !is.na(x)) list_labels(x) else format(x))
+  }
+  if (is.matrix(x)) return(sprintf("a %d x %d %s matrix", nrow(x), ncol(x), typeof(x)))
+  sprintf("an object of class %s and length %s", class(x)[1], format_count(length(x)))
+}
+
+# One paragraph of printed output, wrapped to the console.
+say <- function(format, ..., indent = 0) {
+  writeLines(strwrap(sprintf(format, ...), getOption("width"), indent, indent + 2))
+}

@@ -1,0 +1,17 @@
+# Evaluates `code` under `seed` and then puts R's generator back; a NULL seed changes nothing.
+with_seed <- function(seed, code) {
+  if (is.null(seed)) return(code)
+  seed <- check_count(seed, min = -.Machine$integer.max)
+  saved <- globalenv()$.Random.seed
+  on.exit(restore_generator(saved))
+  set.seed(seed)
+  code
+}
+
+restore_generator <- function(state) {
+  if (is.null(state)) {
+    rm(".Random.seed", envir = globalenv())
+  } else {
+    assign(".Random.seed", state, envir = globalenv()) # nolint: object_name_linter.
+  }
+}

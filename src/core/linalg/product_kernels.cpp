@@ -1,0 +1,162 @@
+#include "core/linalg/product_kernels.h"
+
+#include <algorithm>
+#include <cstdint>
+#include <vector>
+
+#include "core/linalg/simd.h"
+
+namespace dppkit {
+namespace {
+
+using Size = std::ptrdiff_t;
+
+// A is copied into panels of Height rows; B is read in place, one scalar at a time. A tile of C
+// stays in registers for the whole depth.
+struct BlockProduct {
+  template <int Lanes, int Height>
+  DPPKIT_INLINE static void pack_panel(Size rows, Size depth, Strided a, double* panel) {
+    using S = Simd<Lanes>;
+    if (rows == Height && a.row_step == 1) {
+      for (Size k = 0; k < depth; ++k) {
+        for (int i = 0; i < Height; i += Lanes) {
+          S::at(panel + k * Height + i) = S::at(a.data + k * a.column_step + i);
+        }
+      }
+      return;
+    }
+    if (rows < Height) std::fill(panel, panel + depth * Height, 0.0);
+    for (Size first = 0; first < depth; first += 8) {
+      const Size last = std::min(first + 8, depth);
+      for (Size i = 0; i < rows; ++i) {
+        const double* row = a.data + i * a.row_step;
+        for (Size k = first; k < last; ++k) panel[k * Height + i] = row[k * a.column_step];
+      }
+    }
+  }
+
+  template <int Lanes, int Height, int Packs, int Width>
+  DPPKIT_INLINE static void tile(Size rows, Size columns, Size depth, double alpha,
+                                 const double* panel, Strided b, double* c, Size c_step) {
+    using S = Simd<Lanes>;
+    typename S::Pack sum[Width][Packs];
+    const double* column[Width];
+#pragma GCC unroll 8
+    for (int j = 0; j < Width; ++j) {
+      column[j] = b.data + std::min<Size>(j, columns - 1) * b.column_step;
+#pragma GCC unroll 3
+      for (int i = 0; i < Packs; ++i) sum[j][i] = typename S::Pack{};
+    }
+    for (Size k = 0; k < depth; ++k) {
+#pragma GCC unroll 8
+      for (int j = 0; j < Width; ++j) {
+        const double scalar = column[j][k * b.row_step];
+#pragma GCC unroll 3
+        for (int i = 0; i < Packs; ++i) sum[j][i] += S::at(panel + k * Height + i * Lanes) * scalar;
+      }
+    }
+    if (rows == Packs * Lanes && columns == Width) {
+#pragma GCC unroll 8
+      for (int j = 0; j < Width; ++j) {
+#pragma GCC unroll 3
+        for (int i = 0; i < Packs; ++i) S::at(c + j * c_step + i * Lanes) += sum[j][i] * alpha;
+      }
+      return;
+    }
+    double edge[Width][Packs * Lanes];
+#pragma GCC unroll 8
+    for (int j = 0; j < Width; ++j) {
+#pragma GCC unroll 3
+      for (int i = 0; i < Packs; ++i) S::at(edge[j] + i * Lanes) = sum[j][i];
+    }
+    for (Size j = 0; j < columns; ++j) {
+      for (Size i = 0; i < rows; ++i) c[j * c_step + i] += edge[j][i] * alpha;
+    }
+  }
+
+  template <int Lanes>
+  DPPKIT_INLINE static void run(Size rows, Size columns, Size depth, double alpha, Strided a,
+                                Strided b, double* c, Size c_step, double* packed) {
+    constexpr int kHeight = 3 * Lanes;
+    constexpr int kWidth = Lanes == 8 ? 8 : 4;
+    for (Size i = 0; i < rows; i += kHeight) {
+      pack_panel<Lanes, kHeight>(std::min<Size>(kHeight, rows - i), depth, a.from(i, 0),
+                                 packed + i * depth);
+    }
+    for (Size j = 0; j < columns; j += kWidth) {
+      const Size width = std::min<Size>(kWidth, columns - j);
+      for (Size i = 0; i < rows; i += kHeight) {
+        const Size height = std::min<Size>(kHeight, rows - i);
+        const double* panel = packed + i * depth;
+        double* target = c + j * c_step + i;
+        if (height > 2 * Lanes) {
+          tile<Lanes, kHeight, 3, kWidth>(height, width, depth, alpha, panel, b.from(0, j), target,
+                                          c_step);
+        } else if (height > Lanes) {
+          tile<Lanes, kHeight, 2, kWidth>(height, width, depth, alpha, panel, b.from(0, j), target,
+                                          c_step);
+        } else {
+          tile<Lanes, kHeight, 1, kWidth>(height, width, depth, alpha, panel, b.from(0, j), target,
+                                          c_step);
+        }
+      }
+    }
+  }
+};
+
+struct Dot {
+  template <int Lanes>
+  DPPKIT_INLINE static void run(const double* x, const double* y, Size n, double* result) {
+    using S = Simd<Lanes>;
+    typename S::Pack sum[4] = {};
+    Size i = 0;
+    for (; i + 4 * Lanes <= n; i += 4 * Lanes) {
+#pragma GCC unroll 4
+      for (int k = 0; k < 4; ++k) sum[k] += S::at(x + i + k * Lanes) * S::at(y + i + k * Lanes);
+    }
+    for (; i + Lanes <= n; i += Lanes) sum[0] += S::at(x + i) * S::at(y + i);
+    const typename S::Pack lanes = (sum[0] + sum[1]) + (sum[2] + sum[3]);
+    double total = 0;
+    for (int k = 0; k < Lanes; ++k) total += lanes[k];
+    for (; i < n; ++i) total += x[i] * y[i];
+    *result = total;
+  }
+};
+
+struct Axpy {
+  template <int Lanes>
+  DPPKIT_INLINE static void run(double alpha, const double* x, double* y, Size n) {
+    using S = Simd<Lanes>;
+    Size i = 0;
+    for (; i + Lanes <= n; i += Lanes) S::at(y + i) += S::at(x + i) * alpha;
+    for (; i < n; ++i) y[i] += alpha * x[i];
+  }
+};
+
+// Room for one packed block, starting on a cache line.
+double* packing_space() {
+  thread_local std::vector<double> space(kBlockRows * kBlockDepth + 8);
+  const std::uintptr_t misalignment = reinterpret_cast<std::uintptr_t>(space.data()) % 64;
+  return space.data() + (64 - misalignment) / sizeof(double);
+}
+
+}  // namespace
+
+void add_block_product(Size rows, Size columns, Size depth, double alpha, Strided a, Strided b,
+                       double* c, Size c_step) {
+  double* packed = packing_space();
+  for (Size k = 0; k < depth; k += kBlockDepth) {
+    dispatch<BlockProduct>(rows, columns, std::min(kBlockDepth, depth - k), alpha, a.from(0, k),
+                           b.from(k, 0), c, c_step, packed);
+  }
+}
+
+double dot(const double* x, const double* y, Size n) {
+  double result = 0;
+  dispatch<Dot>(x, y, n, &result);
+  return result;
+}
+
+void axpy(double alpha, const double* x, double* y, Size n) { dispatch<Axpy>(alpha, x, y, n); }
+
+}  // namespace dppkit

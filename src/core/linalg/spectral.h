@@ -1,0 +1,23 @@
+#pragma once
+
+#include "core/linalg/types.h"
+
+namespace dppkit {
+
+struct Spectrum {
+  Vector values;   // ascending
+  Matrix vectors;  // one per column
+};
+
+// Through R's LAPACK; both read the lower triangle and may be called from the main thread only.
+Spectrum symmetric_eigen(Matrix a);
+Vector symmetric_eigenvalues(Matrix a);
+
+// U diag(values) U', exactly symmetric.
+Matrix from_spectrum(const ConstMatrixRef& vectors, const ConstVectorRef& values);
+
+// An orthonormal basis of the columns' span. A column that adds less than `tolerance` of its own
+// length is dropped.
+Matrix orthonormal_basis(const ConstMatrixRef& a, double tolerance = 1e-10);
+
+}  // namespace dppkit

@@ -1,0 +1,4 @@
+library(testthat)
+library(dppkit)
+
+test_check("dppkit")
