@@ -21,3 +21,11 @@ core_orthonormal_basis <- function(x, tolerance = 1e-10) {
     .Call(`_dppkit_core_orthonormal_basis`, x, tolerance)
 }
 
+core_points_times <- function(kernel, x, rows = NULL, columns = NULL) {
+    .Call(`_dppkit_core_points_times`, kernel, x, rows, columns)
+}
+
+core_points_block <- function(kernel, rows, columns) {
+    .Call(`_dppkit_core_points_block`, kernel, rows, columns)
+}
+

@@ -63,6 +63,31 @@ BEGIN_RCPP
     return rcpp_result_gen;
 END_RCPP
 }
+// core_points_times
+SEXP core_points_times(SEXP kernel, SEXP x, SEXP rows, SEXP columns);
+RcppExport SEXP _dppkit_core_points_times(SEXP kernelSEXP, SEXP xSEXP, SEXP rowsSEXP, SEXP columnsSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< SEXP >::type kernel(kernelSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type x(xSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type rows(rowsSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type columns(columnsSEXP);
+    rcpp_result_gen = Rcpp::wrap(core_points_times(kernel, x, rows, columns));
+    return rcpp_result_gen;
+END_RCPP
+}
+// core_points_block
+SEXP core_points_block(SEXP kernel, SEXP rows, SEXP columns);
+RcppExport SEXP _dppkit_core_points_block(SEXP kernelSEXP, SEXP rowsSEXP, SEXP columnsSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< SEXP >::type kernel(kernelSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type rows(rowsSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type columns(columnsSEXP);
+    rcpp_result_gen = Rcpp::wrap(core_points_block(kernel, rows, columns));
+    return rcpp_result_gen;
+END_RCPP
+}
 
 static const R_CallMethodDef CallEntries[] = {
     {"_dppkit_core_stop_threads", (DL_FUNC) &_dppkit_core_stop_threads, 0},
@@ -70,6 +95,8 @@ static const R_CallMethodDef CallEntries[] = {
     {"_dppkit_core_product", (DL_FUNC) &_dppkit_core_product, 4},
     {"_dppkit_core_invert", (DL_FUNC) &_dppkit_core_invert, 2},
     {"_dppkit_core_orthonormal_basis", (DL_FUNC) &_dppkit_core_orthonormal_basis, 2},
+    {"_dppkit_core_points_times", (DL_FUNC) &_dppkit_core_points_times, 4},
+    {"_dppkit_core_points_block", (DL_FUNC) &_dppkit_core_points_block, 3},
     {NULL, NULL, 0}
 };
 

@@ -3,6 +3,7 @@
 #include <string>
 
 #include "binding.h"
+#include "binding_points.h"
 #include "core/kernel/dense.h"
 #include "core/kernel/factored.h"
 
@@ -38,6 +39,7 @@ std::unique_ptr<Kernel> read_kernel(SEXP kernel) {
                   (core.rows() == factors.cols() && core.cols() == core.rows()));
     return std::make_unique<FactoredKernel>(diagonal, factors, core, forced, symmetric);
   }
+  if (storage == "points") return read_point_kernel(kernel);
   throw Error("object", "This kernel has an unknown storage. Build it again with dpp_kernel().");
 }
 

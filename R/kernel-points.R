@@ -1,0 +1,126 @@
+DISTANCE_SIMILARITIES <- c("gaussian", "laplace", "matern")
+POINT_SIMILARITIES <- c(DISTANCE_SIMILARITIES, "linear", "cosine")
+
+#' A kernel from points or embeddings
+#'
+#' Builds the kernel \eqn{L_{ij} = q_i q_j s(x_i, x_j)} from a quality \eqn{q} and a similarity
+#' \eqn{s}. Entries are computed when they are needed, so a million points take no more memory than
+#' their coordinates.
+#'
+#' With \eqn{r} the Euclidean distance between two points, divided by the lengthscale:
+#'
+#' | `similarity` | \eqn{s} |
+#' | --- | --- |
+#' | `"gaussian"` | \eqn{\exp(-r^2 / 2)} |
+#' | `"laplace"` | \eqn{\exp(-r)} |
+#' | `"matern"`, smoothness 1.5 | \eqn{(1 + t) \exp(-t)} with \eqn{t = \sqrt{3} r} |
+#' | `"matern"`, smoothness 2.5 | \eqn{(1 + t + t^2 / 3) \exp(-t)} with \eqn{t = \sqrt{5} r} |
+#' | `"linear"` | the inner product |
+#' | `"cosine"` | the inner product of the normalised rows; 0 for a row of zeros |
+#'
+#' Columns are used as they are. When their units differ, pass `scale(x)` or one lengthscale for
+#' each. A linear or cosine kernel cannot give a set with more items than `x` has columns.
+#'
+#' @param x One row per item: a numeric matrix, a sparse matrix or a data frame, whose factors
+#'   become indicator columns. A vector is one column.
+#' @param similarity One of the names below, or a positive semidefinite function. The function
+#'   takes two matrices of rows and returns the matrix of their similarities or, far more slowly,
+#'   takes two vectors and returns one number.
+#' @param lengthscale The distance over which points repel each other: one number, or one for each
+#'   column. The default is the median distance between distinct points or, with `size`, the
+#'   distance within which a share of `1 / (2 * size)` of the pairs lie. It is measured on at most
+#'   400 rows and uses no random numbers.
+#' @param quality One number, or one for each item, none negative. Better items are picked more.
+#' @param size If given, the kernel is scaled so that a draw has this many items on average.
+#' @param smoothness For `"matern"`: 0.5 (the same as `"laplace"`), 1.5 or 2.5.
+#' @param items Labels of the items; by default the row names if they are distinct, else `1:N`.
+#' @return A `dpp_kernel`.
+#' @seealso [dpp_sample()] and [dpp_select()] pick diverse subsets from it.
+#' @examples
+#' kernel <- dpp_from_points(quakes[1:200, c("long", "lat")], lengthscale = 3)
+#' kernel
+#'
+#' # Any positive semidefinite function will do.
+#' dpp_from_points(scale(mtcars), function(a, b) (1 + tcrossprod(a, b))^2)
+#' @export
+dpp_from_points <- function(x, similarity = "gaussian", lengthscale = NULL, quality = NULL,
+                            size = NULL, smoothness = 1.5, items = NULL) {
+  x <- check_points(x)
+  items <- check_items(items %||% point_labels(x), nrow(x))
+  if (!is.null(size)) size <- check_number(size, 0, nrow(x))
+  points <- new_points(x, similarity, lengthscale, quality, smoothness, size)
+  kernel <- if (is_low_rank(points)) {
+    new_dpp_kernel("factored", items, factors = point_factors(points))
+  } else {
+    new_dpp_kernel("points", items, points = points)
+  }
+  if (is.null(size)) kernel else dpp_rescale(kernel, size)
+}
+
+# The `points` part of a kernel, from checked coordinates.
+new_points <- function(x, similarity, lengthscale = NULL, quality = NULL, smoothness = 1.5,
+                       size = NULL) {
+  if (!is.function(similarity)) similarity <- check_choice(similarity, POINT_SIMILARITIES)
+  if (!is_number(smoothness) || !smoothness %in% c(0.5, 1.5, 2.5)) {
+    abort_argument("smoothness", "0.5, 1.5 or 2.5", smoothness)
+  }
+  points <- list(
+    x = x, similarity = similarity,
+    lengthscale = check_lengthscale(lengthscale, x, similarity, size),
+    quality = check_point_quality(quality, nrow(x))
+  )
+  if (identical(similarity, "matern")) points$smoothness <- as.double(smoothness)
+  if (is.function(similarity)) points$vectorised <- probe_similarity(points)
+  check_point_range(points)
+  points
+}
+
+check_point_quality <- function(quality, n) {
+  quality <- check_vector(quality %||% 1, min = 0, name = "quality")
+  if (!length(quality) %in% c(1, n)) {
+    abort_argument("quality", sprintf("one number or one for each of the %d rows", n), quality)
+  }
+  rep_len(quality, n)
+}
+
+check_lengthscale <- function(lengthscale, x, similarity, size) {
+  if (is.function(similarity) || !similarity %in% DISTANCE_SIMILARITIES) {
+    if (is.null(lengthscale)) return(NULL)
+    abort(
+      "argument", "`lengthscale` applies only to the similarities %s. Leave it out.",
+      list_labels(DISTANCE_SIMILARITIES)
+    )
+  }
+  if (is.null(lengthscale)) return(distance_quantile(x, 0.5 / max(size, 1)))
+  lengthscale <- check_vector(lengthscale)
+  if (!length(lengthscale) %in% c(1, ncol(x)) || any(lengthscale < 1e-300)) {
+    abort_argument("lengthscale", "one positive number, or one for each column", lengthscale)
+  }
+  lengthscale
+}
+
+# Squared distances and entries of L must not overflow.
+check_point_range <- function(points) {
+  reach <- if (is.function(points$similarity)) 1 else largest_coordinate(points$x)
+  weight <- max(points$quality) * if (identical(points$similarity, "linear")) max(reach, 1) else 1
+  if (reach / min(points$lengthscale %||% 1) > 1e140 || weight > 1e140) {
+    abort("argument", "`x / lengthscale` or `quality` is too large to square. Rescale it.")
+  }
+}
+
+# Inner products of fewer columns than rows are best kept as factors, unless those are sparse.
+is_low_rank <- function(points) {
+  x <- points$x
+  if (is.function(points$similarity) || points$similarity %in% DISTANCE_SIMILARITIES) return(FALSE)
+  ncol(x) <= nrow(x) && (is.matrix(x) || prod(dim(x)) <= min(20 * length(x@x), memory_budget() / 32))
+}
+
+point_factors <- function(points) {
+  x <- unname(as.matrix(points$x))
+  weights <- points$quality
+  if (points$similarity == "cosine") {
+    norms <- sqrt(rowSums(x^2))
+    weights <- ifelse(norms > 0, weights / norms, 0)
+  }
+  x * weights
+}
