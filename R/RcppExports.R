@@ -29,3 +29,19 @@ core_points_block <- function(kernel, rows, columns) {
     .Call(`_dppkit_core_points_block`, kernel, rows, columns)
 }
 
+core_sample_eigen <- function(x, with_vectors) {
+    .Call(`_dppkit_core_sample_eigen`, x, with_vectors)
+}
+
+core_scale_for_size <- function(values, size) {
+    .Call(`_dppkit_core_scale_for_size`, values, size)
+}
+
+core_running_mass <- function(rows) {
+    .Call(`_dppkit_core_running_mass`, rows)
+}
+
+core_sample_spectral <- function(plan, count, size) {
+    .Call(`_dppkit_core_sample_spectral`, plan, count, size)
+}
+

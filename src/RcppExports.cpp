@@ -88,6 +88,50 @@ BEGIN_RCPP
     return rcpp_result_gen;
 END_RCPP
 }
+// core_sample_eigen
+SEXP core_sample_eigen(SEXP x, bool with_vectors);
+RcppExport SEXP _dppkit_core_sample_eigen(SEXP xSEXP, SEXP with_vectorsSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< SEXP >::type x(xSEXP);
+    Rcpp::traits::input_parameter< bool >::type with_vectors(with_vectorsSEXP);
+    rcpp_result_gen = Rcpp::wrap(core_sample_eigen(x, with_vectors));
+    return rcpp_result_gen;
+END_RCPP
+}
+// core_scale_for_size
+SEXP core_scale_for_size(SEXP values, double size);
+RcppExport SEXP _dppkit_core_scale_for_size(SEXP valuesSEXP, SEXP sizeSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< SEXP >::type values(valuesSEXP);
+    Rcpp::traits::input_parameter< double >::type size(sizeSEXP);
+    rcpp_result_gen = Rcpp::wrap(core_scale_for_size(values, size));
+    return rcpp_result_gen;
+END_RCPP
+}
+// core_running_mass
+SEXP core_running_mass(SEXP rows);
+RcppExport SEXP _dppkit_core_running_mass(SEXP rowsSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< SEXP >::type rows(rowsSEXP);
+    rcpp_result_gen = Rcpp::wrap(core_running_mass(rows));
+    return rcpp_result_gen;
+END_RCPP
+}
+// core_sample_spectral
+SEXP core_sample_spectral(SEXP plan, int count, int size);
+RcppExport SEXP _dppkit_core_sample_spectral(SEXP planSEXP, SEXP countSEXP, SEXP sizeSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< SEXP >::type plan(planSEXP);
+    Rcpp::traits::input_parameter< int >::type count(countSEXP);
+    Rcpp::traits::input_parameter< int >::type size(sizeSEXP);
+    rcpp_result_gen = Rcpp::wrap(core_sample_spectral(plan, count, size));
+    return rcpp_result_gen;
+END_RCPP
+}
 
 static const R_CallMethodDef CallEntries[] = {
     {"_dppkit_core_stop_threads", (DL_FUNC) &_dppkit_core_stop_threads, 0},
@@ -97,6 +141,10 @@ static const R_CallMethodDef CallEntries[] = {
     {"_dppkit_core_orthonormal_basis", (DL_FUNC) &_dppkit_core_orthonormal_basis, 2},
     {"_dppkit_core_points_times", (DL_FUNC) &_dppkit_core_points_times, 4},
     {"_dppkit_core_points_block", (DL_FUNC) &_dppkit_core_points_block, 3},
+    {"_dppkit_core_sample_eigen", (DL_FUNC) &_dppkit_core_sample_eigen, 2},
+    {"_dppkit_core_scale_for_size", (DL_FUNC) &_dppkit_core_scale_for_size, 2},
+    {"_dppkit_core_running_mass", (DL_FUNC) &_dppkit_core_running_mass, 1},
+    {"_dppkit_core_sample_spectral", (DL_FUNC) &_dppkit_core_sample_spectral, 3},
     {NULL, NULL, 0}
 };
 
