@@ -29,6 +29,54 @@ core_points_block <- function(kernel, rows, columns) {
     .Call(`_dppkit_core_points_block`, kernel, rows, columns)
 }
 
+core_weak_reference <- function(key, value, finalizer) {
+    .Call(`_dppkit_core_weak_reference`, key, value, finalizer)
+}
+
+core_weak_value <- function(reference) {
+    .Call(`_dppkit_core_weak_value`, reference)
+}
+
+core_asymmetry <- function(x) {
+    .Call(`_dppkit_core_asymmetry`, x)
+}
+
+core_has_semidefinite_part <- function(x) {
+    .Call(`_dppkit_core_has_semidefinite_part`, x)
+}
+
+core_kernel_solve <- function(a, b) {
+    .Call(`_dppkit_core_kernel_solve`, a, b)
+}
+
+core_kernel_diagonal <- function(kernel) {
+    .Call(`_dppkit_core_kernel_diagonal`, kernel)
+}
+
+core_kernel_block <- function(kernel, positions) {
+    .Call(`_dppkit_core_kernel_block`, kernel, positions)
+}
+
+core_log_weights <- function(kernel, sets) {
+    .Call(`_dppkit_core_log_weights`, kernel, sets)
+}
+
+core_predict_items <- function(kernel, compressed, inclusion) {
+    .Call(`_dppkit_core_predict_items`, kernel, compressed, inclusion)
+}
+
+core_top_items <- function(kernel, compressed, inclusion, n) {
+    .Call(`_dppkit_core_top_items`, kernel, compressed, inclusion, n)
+}
+
+core_hidden_item_ranks <- function(kernel, sets) {
+    .Call(`_dppkit_core_hidden_item_ranks`, kernel, sets)
+}
+
+core_condition <- function(kernel, given, kept, dense) {
+    .Call(`_dppkit_core_condition`, kernel, given, kept, dense)
+}
+
 core_sample_eigen <- function(x, with_vectors) {
     .Call(`_dppkit_core_sample_eigen`, x, with_vectors)
 }

@@ -3,7 +3,10 @@
 #   "dense"     L, an N x N matrix without dimnames
 #   "factored"  diag(diagonal) + factors %*% core %*% t(factors); a NULL diagonal stands for zeros
 #               and a NULL core for the identity
-#   "points"    points, from which entries are computed on demand
+#   "points"    points, from which entries are computed on demand. After conditioning, `points`
+#               still describes the original ground set, and `condition` holds that set's `items`
+#               and `forced` with the positions `given` and `kept` in it.
+# `cache` stays empty: it is the key to the kernel's entry in `kernel_stores`.
 new_dpp_kernel <- function(storage, items, ..., forced = NULL, symmetric = TRUE) {
   structure(
     list(
@@ -15,15 +18,67 @@ new_dpp_kernel <- function(storage, items, ..., forced = NULL, symmetric = TRUE)
   )
 }
 
-# The checked kernel behind an argument; a dpp_cv stands for its best fit.
+# The checked kernel behind an argument; a dpp_cv stands for its best fit. The parts are read in
+# full once, and again only after an edit.
 check_kernel <- function(kernel, name = deparse(substitute(kernel))) {
-  force(name)
-  if (inherits(kernel, "dpp_cv")) kernel <- check_object(kernel, "dpp_cv", name)$fit
-  check_object(kernel, "dpp_kernel", name)
+  checked <- if (inherits(kernel, "dpp_cv")) check_object(kernel, "dpp_cv", name)$fit else kernel
+  if (!is.null(find_store(checked))) return(checked)
+  check_object(checked, "dpp_kernel", name)
+  fault <- kernel_fault(checked)
+  if (!is.null(fault)) {
+    abort(
+      "object", "`%s` is not a valid kernel: %s. Build it again with dpp_kernel() or dpp_fit().",
+      name, fault
+    )
+  }
+  trust_kernel(checked)
 }
 
-# `value`, evaluated on first use and then kept in the kernel under `key`.
-cached <- function(kernel, key, value) {
-  if (is.null(kernel$cache[[key]])) assign(key, value, envir = kernel$cache)
-  kernel$cache[[key]]
+is_finite_array <- function(x, shape) {
+  is.double(x) && identical(dim(x) %||% length(x), as.integer(shape)) &&
+    (length(x) == 0 || is.finite(min(x)) && is.finite(max(x)))
+}
+
+# What is wrong with a kernel's parts, or NULL. Definiteness would take cubic time to check.
+kernel_fault <- function(kernel) {
+  items <- kernel[["items"]]
+  forced <- kernel[["forced"]]
+  storage <- kernel[["storage"]]
+  sound <- c(
+    items = is_ground_set(items),
+    storage = is.character(storage) && isTRUE(storage %in% c("dense", "factored", "points")),
+    symmetric = isTRUE(kernel[["symmetric"]]) || isFALSE(kernel[["symmetric"]]),
+    forced = is_finite_array(forced, c(length(items), NCOL(forced))) && is_orthonormal(forced),
+    cache = is.environment(kernel[["cache"]])
+  )
+  if (all(sound)) {
+    sound <- switch(storage,
+      dense = c(L = is_sound_block(kernel[["L"]], length(items), kernel$symmetric)),
+      factored = factored_soundness(kernel, length(items)),
+      points = c(points = is.list(kernel[["points"]]) && is.list(kernel[["condition"]] %||% list()))
+    )
+  }
+  if (all(sound)) return(NULL)
+  sprintf("`$%s` has the wrong type, shape or values", names(sound)[!sound][1])
+}
+
+is_ground_set <- function(x) {
+  (is.vector(x, "integer") || is.vector(x, "character")) && !anyNA(x) && !anyDuplicated(x)
+}
+
+is_orthonormal <- function(x) ncol(x) <= nrow(x) && all(abs(crossprod(x) - diag(ncol(x))) < 1e-6)
+
+is_sound_block <- function(x, n, symmetric) {
+  is_finite_array(x, c(n, n)) && (!symmetric || core_asymmetry(x) < 1e-6) &&
+    (all(diag(x) >= 0) || min(diag(x)) >= -1e-6 * max(x))
+}
+
+factored_soundness <- function(kernel, n) {
+  diagonal <- kernel[["diagonal"]]
+  rank <- NCOL(kernel[["factors"]])
+  c(
+    factors = is_finite_array(kernel[["factors"]], c(n, rank)),
+    diagonal = is.null(diagonal) || is_finite_array(diagonal, n) && all(diagonal >= 0),
+    core = is.null(kernel[["core"]]) || is_sound_block(kernel[["core"]], rank, kernel$symmetric)
+  )
 }

@@ -88,6 +88,140 @@ BEGIN_RCPP
     return rcpp_result_gen;
 END_RCPP
 }
+// core_weak_reference
+SEXP core_weak_reference(SEXP key, SEXP value, SEXP finalizer);
+RcppExport SEXP _dppkit_core_weak_reference(SEXP keySEXP, SEXP valueSEXP, SEXP finalizerSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< SEXP >::type key(keySEXP);
+    Rcpp::traits::input_parameter< SEXP >::type value(valueSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type finalizer(finalizerSEXP);
+    rcpp_result_gen = Rcpp::wrap(core_weak_reference(key, value, finalizer));
+    return rcpp_result_gen;
+END_RCPP
+}
+// core_weak_value
+SEXP core_weak_value(SEXP reference);
+RcppExport SEXP _dppkit_core_weak_value(SEXP referenceSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< SEXP >::type reference(referenceSEXP);
+    rcpp_result_gen = Rcpp::wrap(core_weak_value(reference));
+    return rcpp_result_gen;
+END_RCPP
+}
+// core_asymmetry
+SEXP core_asymmetry(SEXP x);
+RcppExport SEXP _dppkit_core_asymmetry(SEXP xSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< SEXP >::type x(xSEXP);
+    rcpp_result_gen = Rcpp::wrap(core_asymmetry(x));
+    return rcpp_result_gen;
+END_RCPP
+}
+// core_has_semidefinite_part
+SEXP core_has_semidefinite_part(SEXP x);
+RcppExport SEXP _dppkit_core_has_semidefinite_part(SEXP xSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< SEXP >::type x(xSEXP);
+    rcpp_result_gen = Rcpp::wrap(core_has_semidefinite_part(x));
+    return rcpp_result_gen;
+END_RCPP
+}
+// core_kernel_solve
+SEXP core_kernel_solve(SEXP a, SEXP b);
+RcppExport SEXP _dppkit_core_kernel_solve(SEXP aSEXP, SEXP bSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< SEXP >::type a(aSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type b(bSEXP);
+    rcpp_result_gen = Rcpp::wrap(core_kernel_solve(a, b));
+    return rcpp_result_gen;
+END_RCPP
+}
+// core_kernel_diagonal
+SEXP core_kernel_diagonal(SEXP kernel);
+RcppExport SEXP _dppkit_core_kernel_diagonal(SEXP kernelSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< SEXP >::type kernel(kernelSEXP);
+    rcpp_result_gen = Rcpp::wrap(core_kernel_diagonal(kernel));
+    return rcpp_result_gen;
+END_RCPP
+}
+// core_kernel_block
+SEXP core_kernel_block(SEXP kernel, SEXP positions);
+RcppExport SEXP _dppkit_core_kernel_block(SEXP kernelSEXP, SEXP positionsSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< SEXP >::type kernel(kernelSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type positions(positionsSEXP);
+    rcpp_result_gen = Rcpp::wrap(core_kernel_block(kernel, positions));
+    return rcpp_result_gen;
+END_RCPP
+}
+// core_log_weights
+SEXP core_log_weights(SEXP kernel, SEXP sets);
+RcppExport SEXP _dppkit_core_log_weights(SEXP kernelSEXP, SEXP setsSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< SEXP >::type kernel(kernelSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type sets(setsSEXP);
+    rcpp_result_gen = Rcpp::wrap(core_log_weights(kernel, sets));
+    return rcpp_result_gen;
+END_RCPP
+}
+// core_predict_items
+SEXP core_predict_items(SEXP kernel, SEXP compressed, bool inclusion);
+RcppExport SEXP _dppkit_core_predict_items(SEXP kernelSEXP, SEXP compressedSEXP, SEXP inclusionSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< SEXP >::type kernel(kernelSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type compressed(compressedSEXP);
+    Rcpp::traits::input_parameter< bool >::type inclusion(inclusionSEXP);
+    rcpp_result_gen = Rcpp::wrap(core_predict_items(kernel, compressed, inclusion));
+    return rcpp_result_gen;
+END_RCPP
+}
+// core_top_items
+SEXP core_top_items(SEXP kernel, SEXP compressed, bool inclusion, int n);
+RcppExport SEXP _dppkit_core_top_items(SEXP kernelSEXP, SEXP compressedSEXP, SEXP inclusionSEXP, SEXP nSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< SEXP >::type kernel(kernelSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type compressed(compressedSEXP);
+    Rcpp::traits::input_parameter< bool >::type inclusion(inclusionSEXP);
+    Rcpp::traits::input_parameter< int >::type n(nSEXP);
+    rcpp_result_gen = Rcpp::wrap(core_top_items(kernel, compressed, inclusion, n));
+    return rcpp_result_gen;
+END_RCPP
+}
+// core_hidden_item_ranks
+SEXP core_hidden_item_ranks(SEXP kernel, SEXP sets);
+RcppExport SEXP _dppkit_core_hidden_item_ranks(SEXP kernelSEXP, SEXP setsSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< SEXP >::type kernel(kernelSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type sets(setsSEXP);
+    rcpp_result_gen = Rcpp::wrap(core_hidden_item_ranks(kernel, sets));
+    return rcpp_result_gen;
+END_RCPP
+}
+// core_condition
+SEXP core_condition(SEXP kernel, SEXP given, SEXP kept, bool dense);
+RcppExport SEXP _dppkit_core_condition(SEXP kernelSEXP, SEXP givenSEXP, SEXP keptSEXP, SEXP denseSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< SEXP >::type kernel(kernelSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type given(givenSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type kept(keptSEXP);
+    Rcpp::traits::input_parameter< bool >::type dense(denseSEXP);
+    rcpp_result_gen = Rcpp::wrap(core_condition(kernel, given, kept, dense));
+    return rcpp_result_gen;
+END_RCPP
+}
 // core_sample_eigen
 SEXP core_sample_eigen(SEXP x, bool with_vectors);
 RcppExport SEXP _dppkit_core_sample_eigen(SEXP xSEXP, SEXP with_vectorsSEXP) {
@@ -141,6 +275,18 @@ static const R_CallMethodDef CallEntries[] = {
     {"_dppkit_core_orthonormal_basis", (DL_FUNC) &_dppkit_core_orthonormal_basis, 2},
     {"_dppkit_core_points_times", (DL_FUNC) &_dppkit_core_points_times, 4},
     {"_dppkit_core_points_block", (DL_FUNC) &_dppkit_core_points_block, 3},
+    {"_dppkit_core_weak_reference", (DL_FUNC) &_dppkit_core_weak_reference, 3},
+    {"_dppkit_core_weak_value", (DL_FUNC) &_dppkit_core_weak_value, 1},
+    {"_dppkit_core_asymmetry", (DL_FUNC) &_dppkit_core_asymmetry, 1},
+    {"_dppkit_core_has_semidefinite_part", (DL_FUNC) &_dppkit_core_has_semidefinite_part, 1},
+    {"_dppkit_core_kernel_solve", (DL_FUNC) &_dppkit_core_kernel_solve, 2},
+    {"_dppkit_core_kernel_diagonal", (DL_FUNC) &_dppkit_core_kernel_diagonal, 1},
+    {"_dppkit_core_kernel_block", (DL_FUNC) &_dppkit_core_kernel_block, 2},
+    {"_dppkit_core_log_weights", (DL_FUNC) &_dppkit_core_log_weights, 2},
+    {"_dppkit_core_predict_items", (DL_FUNC) &_dppkit_core_predict_items, 3},
+    {"_dppkit_core_top_items", (DL_FUNC) &_dppkit_core_top_items, 4},
+    {"_dppkit_core_hidden_item_ranks", (DL_FUNC) &_dppkit_core_hidden_item_ranks, 2},
+    {"_dppkit_core_condition", (DL_FUNC) &_dppkit_core_condition, 4},
     {"_dppkit_core_sample_eigen", (DL_FUNC) &_dppkit_core_sample_eigen, 2},
     {"_dppkit_core_scale_for_size", (DL_FUNC) &_dppkit_core_scale_for_size, 2},
     {"_dppkit_core_running_mass", (DL_FUNC) &_dppkit_core_running_mass, 1},

@@ -4,6 +4,7 @@
 
 #include "binding.h"
 #include "binding_points.h"
+#include "core/kernel/conditioned.h"
 #include "core/kernel/dense.h"
 #include "core/kernel/factored.h"
 
@@ -14,6 +15,20 @@ void require_shape(bool matches) {
   require(
       matches, "object",
       "The parts of this kernel differ in size. Build it again with dpp_kernel() or dpp_fit().");
+}
+
+// The points describe the ground set before conditioning, whose other parts `condition` holds.
+std::unique_ptr<Kernel> read_conditioned_points(SEXP kernel, SEXP condition) {
+  const Rcpp::List original = Rcpp::List::create(Rcpp::Named("items") = field(condition, "items"),
+                                                 Rcpp::Named("forced") = field(condition, "forced"),
+                                                 Rcpp::Named("points") = field(kernel, "points"));
+  const std::shared_ptr<const Kernel> base = read_point_kernel(original);
+  std::unique_ptr<Kernel> result =
+      ConditionedKernel::create(base, read_positions(field(condition, "given"), base->size()),
+                                read_positions(field(condition, "kept"), base->size()));
+  require(result != nullptr, "impossible", "The condition of this kernel has probability zero.");
+  require_shape(result->size() == Rf_xlength(field(kernel, "items")));
+  return result;
 }
 
 }  // namespace
@@ -39,7 +54,11 @@ std::unique_ptr<Kernel> read_kernel(SEXP kernel) {
                   (core.rows() == factors.cols() && core.cols() == core.rows()));
     return std::make_unique<FactoredKernel>(diagonal, factors, core, forced, symmetric);
   }
-  if (storage == "points") return read_point_kernel(kernel);
+  if (storage == "points") {
+    SEXP condition = field(kernel, "condition");
+    if (Rf_isNull(condition)) return read_point_kernel(kernel);
+    return read_conditioned_points(kernel, condition);
+  }
   throw Error("object", "This kernel has an unknown storage. Build it again with dpp_kernel().");
 }
 

@@ -1,0 +1,40 @@
+# Factorisations are kept beside a kernel rather than in it, so that saved objects stay small. The
+# kernel's `cache` environment is the key of a weak reference to a store, which is freed with it. A
+# store remembers the kernel it was made for, and serves no edited copy: identical() compares
+# untouched parts by address, so that test takes no time.
+kernel_stores <- new.env(parent = emptyenv())
+
+forget_store <- function(key) {
+  address <- format.default(key)
+  if (!is.null(kernel_stores[[address]])) rm(list = address, envir = kernel_stores)
+}
+
+stored_under <- function(key) {
+  reference <- if (is.environment(key)) kernel_stores[[format.default(key)]]
+  if (!is.null(reference)) core_weak_value(reference)
+}
+
+find_store <- function(kernel) {
+  store <- if (is.list(kernel)) stored_under(.subset2(kernel, "cache"))
+  if (!is.null(store) && identical(store$kernel, kernel)) store
+}
+
+# Gives a kernel that is known to be valid an empty store, which spares it the next check.
+trust_kernel <- function(kernel) {
+  key <- kernel$cache
+  store <- stored_under(key)
+  if (is.null(store)) {
+    store <- new.env(parent = emptyenv())
+    assign(format.default(key), core_weak_reference(key, store, forget_store), kernel_stores)
+  }
+  store$kernel <- kernel
+  store$values <- new.env(parent = emptyenv())
+  kernel
+}
+
+# `value`, evaluated on first use and then kept for this kernel under `key`.
+cached <- function(kernel, key, value) {
+  values <- (find_store(kernel) %||% find_store(check_kernel(kernel, "kernel")))$values
+  if (is.null(values[[key]])) assign(key, value, envir = values)
+  values[[key]]
+}

@@ -1,0 +1,71 @@
+# From a marginal kernel K to (L, V): V spans the eigenvalue 1, and L = K (I - K)^-1 on the rest.
+
+MARGINAL_SLACK <- 1e-8 # how far rounding may push an eigenvalue outside [0, 1]
+FORCED_GAP <- 1e-10 # an eigenvalue this close to 1 is 1
+
+kernel_from_marginal <- function(K, items, repair) {
+  check_kernel_range(max(-min(K), max(K)), "K")
+  check_memory(48 * length(K), "Decomposing `K`", "Use `features =` or dpp_from_points().")
+  symmetric <- core_asymmetry(K) < ROUNDING_ASYMMETRY
+  parts <- if (symmetric) split_symmetric_marginal(K, repair) else split_skewed_marginal(K, repair)
+
+  # Items that never or always appear must do so exactly.
+  L <- parts$L
+  inclusion <- parts$inclusion
+  certain <- inclusion <= 1e-15 * max(inclusion) | inclusion >= 1 - 1e-14
+  L[certain, ] <- 0
+  L[, certain] <- 0
+  forced <- parts$forced
+  forced[abs(forced) < 1e-13] <- 0
+  new_dpp_kernel("dense", items, L = L, forced = forced, symmetric = symmetric)
+}
+
+split_symmetric_marginal <- function(K, repair) {
+  spectrum <- eigen(symmetric_part(K), symmetric = TRUE)
+  values <- pmin(pmax(spectrum$values, 0), 1)
+  if (max(abs(values - spectrum$values)) > MARGINAL_SLACK) {
+    if (!repair) abort_marginal_spectrum(spectrum$values)
+    report_repair("K", K, from_eigen(spectrum$vectors, values))
+  }
+  values[values < 1e-15 * nrow(K) * values[1]] <- 0
+  is_forced <- values > 1 - FORCED_GAP
+  list(
+    L = from_eigen(spectrum$vectors, ifelse(is_forced, 0, values / (1 - values))),
+    forced = spectrum$vectors[, is_forced, drop = FALSE],
+    inclusion = drop(spectrum$vectors^2 %*% values)
+  )
+}
+
+abort_marginal_spectrum <- function(values) {
+  too_large <- min(values) >= -MARGINAL_SLACK
+  abort(
+    "indefinite", "`K` has the eigenvalue %.9g, but a marginal kernel's lie from 0 to 1. %s%s",
+    if (too_large) max(values) else min(values),
+    if (too_large) "If this is a similarity matrix, pass it as `L =`. " else "",
+    "Use `repair = TRUE` for the nearest valid kernel."
+  )
+}
+
+# L has a positive semidefinite symmetric part exactly when 2 K - I is a contraction.
+split_skewed_marginal <- function(K, repair) {
+  identity <- diag(nrow(K))
+  cayley <- svd(2 * K - identity)
+  if (cayley$d[1] > 1 + MARGINAL_SLACK) {
+    if (!repair) {
+      abort(
+        "indefinite", "`K` is not symmetric, and 2 K - I has the singular value %.9g, above 1. %s",
+        cayley$d[1], "Make it symmetric, pass it as `L =`, or use `repair = TRUE`."
+      )
+    }
+    repaired <- (tcrossprod(scale_columns(cayley$u, pmin(cayley$d, 1)), cayley$v) + identity) / 2
+    report_repair("K", K, repaired)
+    K <- repaired
+  }
+  gap <- svd(identity - K, nu = 0)
+  forced <- gap$v[, gap$d < FORCED_GAP, drop = FALSE]
+  rest <- K - tcrossprod(forced)
+  L <- solve(identity - rest, rest)
+  L[abs(L) < 1e-14 * nrow(K) * max(abs(K))] <- 0
+  if (!core_has_semidefinite_part(L)) L <- suppressMessages(repair_ensemble(L, FALSE, TRUE))
+  list(L = L, forced = forced, inclusion = diag(K))
+}

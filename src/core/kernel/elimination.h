@@ -1,0 +1,45 @@
+#pragma once
+
+#include "core/kernel/kernel.h"
+
+namespace dppkit {
+
+// A pivot this small, relative to the items' own scale, is rounding error.
+constexpr double kNegligible = 1e-12;
+
+// For a set A of k items the bordered matrix M = [L_A V_A; -V_A' 0] has k + p rows, a positive
+// semidefinite symmetric part, and a determinant proportional to P(Y = A). Its left and right null
+// spaces coincide, so pivots of one or two rows and the same columns reveal its rank.
+struct Elimination {
+  double log_det = 0;  // -Inf when M is singular
+  int nullity = 0;
+  bool dependent_items = false;  // whether a null vector involves items, not only columns of V
+
+  // right left' is the inverse of M, or of its pivoted part when M is singular.
+  Matrix right;
+  Matrix left;
+  Matrix null;   // one null vector a column
+  Vector scale;  // diag(scale) M diag(scale) has entries of at most about 1
+
+  // How much more rounding error than usual each column of `right` and `left` carries: at least 1,
+  // and large for a small pivot.
+  Vector amplification;
+
+  // Not empty when item_columns() left = item_rows() right diag(mirror), which halves the work.
+  Vector mirror;
+};
+
+Elimination eliminate(const Kernel& kernel, ItemSpan set, double tolerance = kNegligible);
+
+// log det M alone.
+double log_weight(const Kernel& kernel, ItemSpan set);
+
+// What each of `items` would add to M: its row [L_iA V_i], and its column [L_Ai' -V_i] as a row.
+Matrix item_rows(const Kernel& kernel, ItemSpan items, ItemSpan set);
+Matrix item_columns(const Kernel& kernel, ItemSpan items, ItemSpan set);
+
+// The forced directions that remain, or arise, once A is given: item_rows() times the null vectors,
+// with rounding error set to zero.
+Matrix forced_after(const Kernel& kernel, ItemSpan items, ItemSpan set, const Elimination& given);
+
+}  // namespace dppkit

@@ -1,0 +1,82 @@
+#pragma once
+
+#include <vector>
+
+#include "core/kernel/elimination.h"
+#include "core/kernel/factored.h"
+#include "core/kernel/kernel.h"
+
+namespace dppkit {
+
+// The ground set cut into tiles that fit the cache, shared by all sets that are scored against it.
+// Factored kernels are ordered by falling diagonal, so that a search for the best can stop early.
+class ItemTiles {
+ public:
+  static constexpr int kHeight = 192;
+
+  explicit ItemTiles(const Kernel& kernel);
+
+  const Kernel& kernel() const { return kernel_; }
+  int count() const { return (kernel_.size() + kHeight - 1) / kHeight; }
+  ItemSpan items(int tile) const;
+
+ private:
+  friend class SetScorer;
+
+  void copy_features();
+
+  const Kernel& kernel_;
+  const FactoredKernel* factored_;
+  std::vector<int> order_;
+  std::vector<int> place_;  // the inverse of order_
+  Vector diagonal_;
+
+  // For factored kernels: the rows of [B V] tile by tile, the length of each column, and the
+  // largest squared length of a row of each tile when the columns are scaled to length 1.
+  std::vector<Matrix> features_;
+  Vector lengths_;
+  std::vector<double> reach_;
+};
+
+// Scores every item i against one set A, in proportion to det M(A + i), the weight of the set with
+// i added. When M(A) is not singular the score is the ratio det M(A + i) / det M(A).
+class SetScorer {
+ public:
+  SetScorer(const ItemTiles& tiles, ItemSpan set, double tolerance = kNegligible);
+
+  const Elimination& elimination() const { return given_; }
+
+  // False when no single item can give the set a positive weight.
+  bool can_complete() const;
+
+  // The scores of one tile, with 0 for the members of A; valid until the next call.
+  const Vector& score(int tile);
+
+  // No score of the tile is higher. Infinite when nothing is known.
+  double upper_bound(int tile);
+
+  // After score(), for a nonsingular M(A): exchanging member h for item i multiplies the weight by
+  //   inverse_diagonal()[h] * score_i + u(i, h) * w(i, h),
+  // which is 0 for the members themselves.
+  const Vector& inverse_diagonal();
+  void exchange_terms(Matrix& u, Matrix& w) const;
+
+ private:
+  bool mirrored() const { return given_.mirror.size() > 0; }
+  Index rank() const { return given_.right.cols(); }
+  void project_on_features();
+  double bound_correction() const;
+
+  const ItemTiles& tiles_;
+  ItemSpan set_;
+  double tolerance_;
+  Elimination given_;
+  Vector weights_;
+  Matrix coefficients_;  // a factored kernel's images are its features times these
+  Matrix images_;        // [item_rows() right, item_columns() left]; only the first if mirrored
+  Vector scores_;
+  Vector inverse_diagonal_;
+  double correction_ = -1;
+};
+
+}  // namespace dppkit
