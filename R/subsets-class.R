@@ -1,32 +1,59 @@
 # A "subsets" object is a list of label vectors, so loops, lapply() and unlist() see the sets.
 # The ground set, the weights (NULL when all are 1) and the format version are attributes.
-new_subsets <- function(sets, items, weights = NULL) {
-  structure(
-    sets,
-    items = items, weights = weights, format_version = FORMAT_VERSION, class = "subsets"
+new_subsets <- function(sets, items, weights = NULL, names = base::names(sets)) {
+  attributes(sets) <- list(
+    names = names, items = items, weights = if (any(weights != 1)) weights,
+    format_version = FORMAT_VERSION, class = "subsets"
   )
+  sets
+}
+
+# Checks the attributes. The sets themselves are checked when they are matched to items.
+check_subsets <- function(x, name = deparse(substitute(x))) {
+  check_object(x, "subsets", name)
+  items <- attr(x, "items")
+  if (!typeof(items) %in% c("integer", "character") || anyNA(items) || anyDuplicated(items)) {
+    abort("object", "The items of `%s` are not distinct labels. Rebuild it with `as_subsets()`.", name)
+  }
+  check_set_weights(attr(x, "weights"), length(x), sprintf("weights(%s)", name))
+  invisible(x)
+}
+
+check_set_weights <- function(weights, n_sets, name = "weights") {
+  if (is.null(weights)) return(NULL)
+  weights <- check_vector(weights, n_sets, min = 0, name = name)
+  if (!is.finite(sum(weights))) abort("argument", "The sum of `%s` overflows. Scale them down.", name)
+  weights
 }
 
 # The form that the core reads: `positions` of all sets end to end, `sizes`, `weights`, `n_items`.
 # `x` is a "subsets", a list of label vectors, one such vector, or any input of as_subsets(); it
-# is matched by label to `items`.
+# is matched by label to `items`. No set repeats a position; their order within a set is not fixed.
 compress_sets <- function(x, items = item_names(x), unknown = "error", name = "x") {
+  unknown <- check_choice(unknown, c("error", "drop"))
+  is_subsets <- !isS4(x) && inherits(x, "subsets")
+  if (is_subsets) check_subsets(x, name)
   force(items)
-  by_position <- !inherits(x, "subsets")
-  if (is.null(x) || (is.atomic(x) && is.null(dim(x)))) x <- list(x)
-  sets <- unclass(x)
-  labels <- unlist(sets, use.names = FALSE)
-  positions <- find_items(labels, items, by_position)
-  if (anyNA(positions)) abort_unknown_items(labels[is.na(positions)], name, can_drop = TRUE)
+  if (!isS4(x) && (is.null(x) || (is.atomic(x) && length(dim(x)) < 2))) x <- list(x)
+  is_list <- is.list(x) && !is.data.frame(x)
+  sets <- if (is_list) core_match_sets(x, items)
+  if (is.null(sets)) {
+    entries <- if (is_list) list_entries(x, name) else set_entries(x, items, name)
+    if (is_subsets) entries$numbers <- "labels"
+    sets <- place_entries(entries, items, name, unknown)
+  }
   list(
-    positions = positions, sizes = lengths(sets, use.names = FALSE),
-    weights = attr(x, "weights"), n_items = length(items)
+    positions = sets$positions, sizes = sets$sizes,
+    weights = if (is_subsets && !is.null(attr(x, "weights"))) as.double(attr(x, "weights")),
+    n_items = length(items)
   )
 }
 
 # From the core's form back to labels.
 expand_sets <- function(compressed, items) {
-  owner <- factor(rep(seq_along(compressed$sizes), compressed$sizes), seq_along(compressed$sizes))
-  weights <- if (any(compressed$weights != 1)) compressed$weights
-  new_subsets(unname(split(items[compressed$positions], owner)), items, weights)
+  sets <- core_split_sets(as.integer(compressed$positions), as.integer(compressed$sizes), items)
+  new_subsets(sets, items, compressed$weights)
 }
+
+# The set that each position of the compressed form belongs to.
+set_owners <- function(sizes) rep.int(seq_along(sizes), sizes)

@@ -1,0 +1,149 @@
+#' Work with sets
+#'
+#' A `subsets` object behaves as a list of label vectors: `length()`, `[[`, `lapply()` and `for`
+#' see the sets. The methods here also carry along its ground set and weights.
+#'
+#' * `[`, `rev()` and `rep()` keep the whole ground set.
+#' * `c()`, `[<-` and `[[<-` add new labels to the end of the ground set. Here a number is always a
+#'   label. Assigning `NULL` removes sets.
+#' * `unique()` keeps the first of equal sets, with its own weight.
+#' * `as.data.frame()` and `tidy()` give the long layout: `set`, `item` and, if there are weights,
+#'   `weight`. An empty set is one row whose item is `NA`.
+#'
+#' @param x,object A `subsets` object, from [as_subsets()] or [read_subsets()].
+#' @param i Sets, by number, by name or as a logical vector.
+#' @param value For `[[<-` a vector of labels; for `[<-` a list of them.
+#' @param use.names Whether to keep the names of the sets.
+#' @param incomparables Not used.
+#' @param ... For `c()`, more sets; for `rep()`, its `times`, `each` or `length.out`.
+#' @return A `subsets` object, except from `lengths()` (the sizes), `weights()` (a number for each
+#'   set) and the conversions.
+#' @examples
+#' sets <- as_subsets(list(c("tea", "milk"), "coffee", c("milk", "tea")))
+#' sets[lengths(sets) > 1]
+#' sets[[2]] <- c("coffee", "sugar")
+#' unique(sets)
+#' as.matrix(sets)
+#' as.data.frame(sets)
+#' @name subsets-methods
+NULL
+
+#' @rdname subsets-methods
+#' @export
+`[.subsets` <- function(x, i, ...) {
+  check_subsets(x)
+  if (...length() > 0) abort("argument", "Sets take one index: `x[i]`.")
+  if (missing(i)) return(x)
+  chosen <- index_sets(x, i)
+  new_subsets(.subset(x, chosen), item_names(x), attr(x, "weights")[chosen])
+}
+
+# The numbers of the sets that `i` picks. With `grow` they may lie past the end.
+index_sets <- function(x, i, grow = FALSE) {
+  if (!is.null(i) && !is.numeric(i) && !is.logical(i) && !is.character(i)) {
+    abort_argument("i", "numbers, names or a logical vector", i)
+  }
+  if (anyNA(i) || (is.numeric(i) && any(i < 0) && any(i > 0))) {
+    abort("argument", "The index `i` must not have missing values or mix signs.")
+  }
+  chosen <- if (is.character(i)) match(i, names(x)) else seq_along(x)[i]
+  if (anyNA(chosen) && !grow) {
+    abort("argument", "The index `i` asks for a set that is not among the %s.", count_of(length(x), "set"))
+  }
+  chosen
+}
+
+#' @rdname subsets-methods
+#' @export
+`[<-.subsets` <- function(x, i, value) {
+  check_subsets(x)
+  if (missing(i)) i <- seq_along(x)
+  chosen <- index_sets(x, i, grow = TRUE)
+  if (is.null(value)) return(x[!seq_along(x) %in% chosen])
+  if (length(chosen) == 0) return(x)
+  value <- as_subsets(if (is.atomic(value) && is.null(dim(value))) list(value) else value)
+  if (!length(value) %in% c(1, length(chosen))) {
+    abort_argument("value", paste("one set or", count_of(length(chosen), "set")), value)
+  }
+  gap <- "Sets can be added only right after the last one."
+  if (is.numeric(i) && max(i) > length(x) + length(i)) abort("argument", gap)
+  source <- stats::setNames(seq_along(x), names(x))
+  source[i] <- length(x) + seq_along(value)
+  if (anyNA(source)) abort("argument", gap)
+  result <- c(x, value)[source]
+  # A plain replacement leaves the weights where they are.
+  weights <- weights(result)
+  if (is.null(attr(value, "weights"))) weights[seq_along(x)] <- weights(x)
+  new_subsets(result, item_names(result), weights, names(source))
+}
+
+#' @rdname subsets-methods
+#' @export
+`[[<-.subsets` <- function(x, i, value) {
+  if (length(i) != 1 || (is.numeric(i) && isTRUE(i < 1))) abort_argument("i", "one set", i)
+  x[i] <- if (!is.null(value)) list(value)
+  x
+}
+
+#' @export
+`$<-.subsets` <- function(x, name, value) { # nolint: object_name_linter.
+  x[[name]] <- value
+  x
+}
+
+#' @rdname subsets-methods
+#' @export
+c.subsets <- function(...) {
+  parts <- lapply(unname(Filter(Negate(is.null), list(...))), function(part) {
+    if (inherits(part, "subsets")) check_subsets(part, "...") else as_subsets(part)
+  })
+  grounds <- lapply(parts, item_names)
+  items <- normalize_labels(unique(unlist(Filter(length, grounds))) %||% integer())
+  sets <- lapply(parts, function(part) {
+    own <- item_names(part)
+    if (identical(own, items[seq_along(own)])) as.list(part) else as.list(as_subsets(part, items))
+  })
+  new_subsets(do.call(c, sets), items, unlist(lapply(parts, weights)))
+}
+
+#' @rdname subsets-methods
+#' @export
+rev.subsets <- function(x) {
+  x[rev(seq_along(x))]
+}
+
+#' @rdname subsets-methods
+#' @export
+rep.subsets <- function(x, ...) {
+  chosen <- tryCatch(rep(seq_along(x), ...), error = function(e) {
+    abort("argument", "Cannot repeat the sets: %s.", conditionMessage(e))
+  })
+  x[chosen]
+}
+
+#' @rdname subsets-methods
+#' @export
+duplicated.subsets <- function(x, incomparables = FALSE, ...) {
+  sets <- compress_sets(x)
+  sorted <- core_group_sets(sets$positions, set_owners(sets$sizes), length(x))
+  duplicated(core_split_sets(sorted$positions, sorted$sizes, seq_len(sets$n_items)), ...)
+}
+
+#' @rdname subsets-methods
+#' @export
+unique.subsets <- function(x, incomparables = FALSE, ...) {
+  x[!duplicated(x, ...)]
+}
+
+#' @rdname subsets-methods
+#' @export
+lengths.subsets <- function(x, use.names = TRUE) { # nolint: object_name_linter.
+  lengths(unclass(x), use.names)
+}
+
+#' @rdname subsets-methods
+#' @export
+weights.subsets <- function(object, ...) {
+  check_subsets(object)
+  as.double(attr(object, "weights") %||% rep(1, length(object)))
+}
