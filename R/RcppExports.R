@@ -93,3 +93,19 @@ core_sample_spectral <- function(plan, count, size) {
     .Call(`_dppkit_core_sample_spectral`, plan, count, size)
 }
 
+core_match_sets <- function(sets, items) {
+    .Call(`_dppkit_core_match_sets`, sets, items)
+}
+
+core_set_kinds <- function(sets) {
+    .Call(`_dppkit_core_set_kinds`, sets)
+}
+
+core_group_sets <- function(positions, owners, n_sets) {
+    .Call(`_dppkit_core_group_sets`, positions, owners, n_sets)
+}
+
+core_split_sets <- function(positions, sizes, items) {
+    .Call(`_dppkit_core_split_sets`, positions, sizes, items)
+}
+

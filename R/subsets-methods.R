@@ -137,6 +137,7 @@ unique.subsets <- function(x, incomparables = FALSE, ...) {
 
 #' @rdname subsets-methods
 #' @export
+#' @method lengths subsets
 lengths.subsets <- function(x, use.names = TRUE) { # nolint: object_name_linter.
   lengths(unclass(x), use.names)
 }

@@ -266,6 +266,51 @@ BEGIN_RCPP
     return rcpp_result_gen;
 END_RCPP
 }
+// core_match_sets
+SEXP core_match_sets(SEXP sets, SEXP items);
+RcppExport SEXP _dppkit_core_match_sets(SEXP setsSEXP, SEXP itemsSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< SEXP >::type sets(setsSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type items(itemsSEXP);
+    rcpp_result_gen = Rcpp::wrap(core_match_sets(sets, items));
+    return rcpp_result_gen;
+END_RCPP
+}
+// core_set_kinds
+SEXP core_set_kinds(SEXP sets);
+RcppExport SEXP _dppkit_core_set_kinds(SEXP setsSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< SEXP >::type sets(setsSEXP);
+    rcpp_result_gen = Rcpp::wrap(core_set_kinds(sets));
+    return rcpp_result_gen;
+END_RCPP
+}
+// core_group_sets
+SEXP core_group_sets(SEXP positions, SEXP owners, int n_sets);
+RcppExport SEXP _dppkit_core_group_sets(SEXP positionsSEXP, SEXP ownersSEXP, SEXP n_setsSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< SEXP >::type positions(positionsSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type owners(ownersSEXP);
+    Rcpp::traits::input_parameter< int >::type n_sets(n_setsSEXP);
+    rcpp_result_gen = Rcpp::wrap(core_group_sets(positions, owners, n_sets));
+    return rcpp_result_gen;
+END_RCPP
+}
+// core_split_sets
+SEXP core_split_sets(SEXP positions, SEXP sizes, SEXP items);
+RcppExport SEXP _dppkit_core_split_sets(SEXP positionsSEXP, SEXP sizesSEXP, SEXP itemsSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< SEXP >::type positions(positionsSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type sizes(sizesSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type items(itemsSEXP);
+    rcpp_result_gen = Rcpp::wrap(core_split_sets(positions, sizes, items));
+    return rcpp_result_gen;
+END_RCPP
+}
 
 static const R_CallMethodDef CallEntries[] = {
     {"_dppkit_core_stop_threads", (DL_FUNC) &_dppkit_core_stop_threads, 0},
@@ -291,6 +336,10 @@ static const R_CallMethodDef CallEntries[] = {
     {"_dppkit_core_scale_for_size", (DL_FUNC) &_dppkit_core_scale_for_size, 2},
     {"_dppkit_core_running_mass", (DL_FUNC) &_dppkit_core_running_mass, 1},
     {"_dppkit_core_sample_spectral", (DL_FUNC) &_dppkit_core_sample_spectral, 3},
+    {"_dppkit_core_match_sets", (DL_FUNC) &_dppkit_core_match_sets, 2},
+    {"_dppkit_core_set_kinds", (DL_FUNC) &_dppkit_core_set_kinds, 1},
+    {"_dppkit_core_group_sets", (DL_FUNC) &_dppkit_core_group_sets, 3},
+    {"_dppkit_core_split_sets", (DL_FUNC) &_dppkit_core_split_sets, 3},
     {NULL, NULL, 0}
 };
 

@@ -13,4 +13,15 @@ writeLines(c(
   paste(c("OBJECTS =", sub("cpp$", "o", sources)), collapse = " \\\n  ")
 ), "src/Makevars")
 
-roxygen2::roxygenise()
+# Loads the R code without compiling. roxygen's own loader attaches Matrix, whose S4 generics would
+# make it take print() and summary() methods for plain functions.
+load_code <- function(path) {
+  imports <- list2env(list(tidy = generics::tidy, glance = generics::glance), parent = globalenv())
+  code <- new.env(parent = imports)
+  methods::setPackageName("dppkit", code)
+  files <- sort(list.files(file.path(path, "R"), "\\.R$", full.names = TRUE), method = "radix")
+  for (file in files) sys.source(file, code, keep.source = FALSE)
+  code
+}
+
+roxygen2::roxygenise(load_code = load_code)
