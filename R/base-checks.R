@@ -1,6 +1,6 @@
 # Argument checks. Each returns the argument in the type that the core expects.
 
-`%||%` <- function(x, fallback) if (is.null(x)) fallback else x
+`%||%` <- function(x, fallback) if (is.null(x)) fallback else x # nolint: object_name_linter.
 
 abort_argument <- function(name, expected, x) {
   abort("argument", "`%s` must be %s, not %s.", name, expected, describe_value(x))
@@ -92,7 +92,7 @@ check_no_dots <- function(...) {
   if (...length() == 0) return(invisible())
   given <- ...names()
   given <- given[!is.na(given) & nzchar(given)]
-  if (length(given) == 0) abort("argument", "There are more unnamed arguments than this call takes.")
+  if (length(given) == 0) abort("argument", "There are too many unnamed arguments.")
   abort("argument", "Unknown argument: %s.", list_labels(given))
 }
 

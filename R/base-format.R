@@ -32,12 +32,12 @@ list_labels <- function(labels, most = 5) {
 # What a bad argument was, for "must be ..., not <this>".
 describe_value <- function(x) {
   if (is.null(x)) return("NULL")
-  if (is.atomic(x) && length(x) == 1 && !is.object(x)) {
-    return(if (is.character(x) && !is.na(x)) list_labels(x) else format(x))
-  }
+  if (is.atomic(x) && length(x) == 1 && !is.object(x)) return(describe_scalar(x))
   if (is.matrix(x)) return(sprintf("a %d x %d %s matrix", nrow(x), ncol(x), typeof(x)))
   sprintf("an object of class %s and length %s", class(x)[1], format_count(length(x)))
 }
+
+describe_scalar <- function(x) if (is.character(x) && !is.na(x)) list_labels(x) else format(x)
 
 # One paragraph of printed output, wrapped to the console.
 say <- function(format, ..., indent = 0) {

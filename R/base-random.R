@@ -1,10 +1,11 @@
 # Evaluates `code` under `seed` and then puts R's generator back; a NULL seed changes nothing.
-with_seed <- function(seed, code) {
+# `kind` is a value of RNGkind().
+with_seed <- function(seed, code, kind = NULL) {
   if (is.null(seed)) return(code)
   seed <- check_count(seed, min = -.Machine$integer.max)
   saved <- globalenv()$.Random.seed
   on.exit(restore_generator(saved))
-  set.seed(seed)
+  set.seed(seed, kind[1], kind[2], kind[3])
   code
 }
 

@@ -1,0 +1,113 @@
+#include "core/learn/factor_pass.h"
+
+#include <algorithm>
+#include <cmath>
+#include <cstdint>
+#include <limits>
+
+#include "core/base/monitor.h"
+#include "core/base/threads.h"
+#include "core/learn/set_pass.h"
+#include "core/linalg/product_kernels.h"
+
+namespace dppkit {
+namespace {
+
+constexpr Index kLine = 8;  // doubles in a cache line
+constexpr Index kItemsPerTask = 512;
+constexpr double kWorkPerCheck = 1e7;
+
+// The first cache line in a vector that has kLine doubles to spare.
+double* aligned(Vector& space) {
+  const auto misalignment = static_cast<Index>(reinterpret_cast<std::uintptr_t>(space.data()) % 64);
+  return space.data() + (64 - misalignment) / 8;
+}
+
+template <class Body>
+void for_item_blocks(Index n, const Body& body) {
+  parallel_for((n + kItemsPerTask - 1) / kItemsPerTask, [&](Index task, int) {
+    body(task * kItemsPerTask, std::min(n, (task + 1) * kItemsPerTask));
+  });
+}
+
+}  // namespace
+
+FactorPass::FactorPass(const Sets& sets, const FactorShape& shape)
+    : sets_(sets), row_{shape.rank, shape.pairs, shape.forced}, slots_{row_.d()} {
+  for (int c = 0; c < shape.rank; ++c) slots_.push_back(c);
+  for (int c = 0; c < shape.pairs; ++c) slots_.push_back(row_.a() + c);
+  for (int c = 0; c < shape.pairs; ++c) slots_.push_back(row_.b() + c);
+  for (int c = 0; c < shape.forced; ++c) slots_.push_back(row_.v() + c);
+
+  int largest = 0;
+  for (std::ptrdiff_t s = 0; s < sets.count(); ++s) largest = std::max(largest, sets[s].size);
+  const Index table_size = sets.n_items() * row_.length();
+  table_.setZero(table_size + kLine);
+  chunks_.resize(chunk_count(static_cast<double>(sets.total_size() * row_.length()),
+                             static_cast<double>(table_size)));
+  for (Chunk& chunk : chunks_) {
+    chunk.gradient.resize(table_size + kLine);
+    chunk.workspace.setZero(row_.workspace(largest) + kLine);
+  }
+}
+
+void FactorPass::run_chunk(std::ptrdiff_t index) {
+  Chunk& chunk = chunks_[index];
+  chunk.gradient.setZero();
+  const double* table = aligned(table_);
+  double* gradient = aligned(chunk.gradient);
+  const auto step = static_cast<std::ptrdiff_t>(chunks_.size());
+  const Index length = row_.length();
+  double log_det = 0;
+  double work = 0;
+  for (std::ptrdiff_t s = index; s < sets_.count() && std::isfinite(log_det); s += step) {
+    if (s + step < sets_.count()) {
+      for (const int item : sets_[s + step]) {
+        for (Index c = 0; c < length; c += kLine) {
+          __builtin_prefetch(table + item * length + c);
+          __builtin_prefetch(gradient + item * length + c, 1);
+        }
+      }
+    }
+    const ItemSpan set = sets_[s];
+    if (set.size < row_.border) log_det = -std::numeric_limits<double>::infinity();
+    log_det += sets_.weight(s) * add_factored_minor(row_, set.data, set.size, sets_.weight(s),
+                                                    table, gradient, aligned(chunk.workspace));
+    work += static_cast<double>(set.size) * set.size * static_cast<double>(set.size + length);
+    if (work > kWorkPerCheck) {
+      work = 0;
+      check_interrupt();
+    }
+  }
+  chunk.log_det = log_det;
+}
+
+double FactorPass::run(const Matrix& factors, Matrix& gradient) {
+  const Index length = row_.length();
+  double* table = aligned(table_);
+  for_item_blocks(factors.rows(), [&](Index first, Index last) {
+    for (Index c = 0; c < factors.cols(); ++c) {
+      for (Index i = first; i < last; ++i) table[i * length + slots_[c]] = factors(i, c);
+    }
+  });
+  parallel_for(static_cast<std::ptrdiff_t>(chunks_.size()),
+               [&](std::ptrdiff_t index, int) { run_chunk(index); });
+
+  double log_det = 0;
+  for (const Chunk& chunk : chunks_) log_det += chunk.log_det;
+  if (!std::isfinite(log_det)) return -std::numeric_limits<double>::infinity();
+  gradient.resize(factors.rows(), factors.cols());
+  double* sum = aligned(chunks_[0].gradient);
+  for_item_blocks(factors.rows(), [&](Index first, Index last) {
+    for (std::size_t c = 1; c < chunks_.size(); ++c) {
+      axpy(1, aligned(chunks_[c].gradient) + first * length, sum + first * length,
+           (last - first) * length);
+    }
+    for (Index c = 0; c < factors.cols(); ++c) {
+      for (Index i = first; i < last; ++i) gradient(i, c) = sum[i * length + slots_[c]];
+    }
+  });
+  return log_det;
+}
+
+}  // namespace dppkit
