@@ -77,6 +77,34 @@ core_condition <- function(kernel, given, kept, dense) {
     .Call(`_dppkit_core_condition`, kernel, given, kept, dense)
 }
 
+core_count_sets <- function(compressed) {
+    .Call(`_dppkit_core_count_sets`, compressed)
+}
+
+core_pair_counts <- function(compressed, items) {
+    .Call(`_dppkit_core_pair_counts`, compressed, items)
+}
+
+core_restrict_sets <- function(compressed, items, total) {
+    .Call(`_dppkit_core_restrict_sets`, compressed, items, total)
+}
+
+core_estimate <- function(method, sets, description, checkpoint) {
+    .Call(`_dppkit_core_estimate`, method, sets, description, checkpoint)
+}
+
+core_prepare_set_term <- function(sets, shape) {
+    .Call(`_dppkit_core_prepare_set_term`, sets, shape)
+}
+
+core_run_set_term <- function(term, input) {
+    .Call(`_dppkit_core_run_set_term`, term, input)
+}
+
+core_proxes <- function(matrix, settings, step) {
+    .Call(`_dppkit_core_proxes`, matrix, settings, step)
+}
+
 core_sample_eigen <- function(x, with_vectors) {
     .Call(`_dppkit_core_sample_eigen`, x, with_vectors)
 }

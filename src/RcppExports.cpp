@@ -222,6 +222,86 @@ BEGIN_RCPP
     return rcpp_result_gen;
 END_RCPP
 }
+// core_count_sets
+SEXP core_count_sets(SEXP compressed);
+RcppExport SEXP _dppkit_core_count_sets(SEXP compressedSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< SEXP >::type compressed(compressedSEXP);
+    rcpp_result_gen = Rcpp::wrap(core_count_sets(compressed));
+    return rcpp_result_gen;
+END_RCPP
+}
+// core_pair_counts
+SEXP core_pair_counts(SEXP compressed, SEXP items);
+RcppExport SEXP _dppkit_core_pair_counts(SEXP compressedSEXP, SEXP itemsSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< SEXP >::type compressed(compressedSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type items(itemsSEXP);
+    rcpp_result_gen = Rcpp::wrap(core_pair_counts(compressed, items));
+    return rcpp_result_gen;
+END_RCPP
+}
+// core_restrict_sets
+SEXP core_restrict_sets(SEXP compressed, SEXP items, double total);
+RcppExport SEXP _dppkit_core_restrict_sets(SEXP compressedSEXP, SEXP itemsSEXP, SEXP totalSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< SEXP >::type compressed(compressedSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type items(itemsSEXP);
+    Rcpp::traits::input_parameter< double >::type total(totalSEXP);
+    rcpp_result_gen = Rcpp::wrap(core_restrict_sets(compressed, items, total));
+    return rcpp_result_gen;
+END_RCPP
+}
+// core_estimate
+SEXP core_estimate(const std::string& method, SEXP sets, SEXP description, SEXP checkpoint);
+RcppExport SEXP _dppkit_core_estimate(SEXP methodSEXP, SEXP setsSEXP, SEXP descriptionSEXP, SEXP checkpointSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< const std::string& >::type method(methodSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type sets(setsSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type description(descriptionSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type checkpoint(checkpointSEXP);
+    rcpp_result_gen = Rcpp::wrap(core_estimate(method, sets, description, checkpoint));
+    return rcpp_result_gen;
+END_RCPP
+}
+// core_prepare_set_term
+SEXP core_prepare_set_term(SEXP sets, SEXP shape);
+RcppExport SEXP _dppkit_core_prepare_set_term(SEXP setsSEXP, SEXP shapeSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< SEXP >::type sets(setsSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type shape(shapeSEXP);
+    rcpp_result_gen = Rcpp::wrap(core_prepare_set_term(sets, shape));
+    return rcpp_result_gen;
+END_RCPP
+}
+// core_run_set_term
+SEXP core_run_set_term(SEXP term, SEXP input);
+RcppExport SEXP _dppkit_core_run_set_term(SEXP termSEXP, SEXP inputSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< SEXP >::type term(termSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type input(inputSEXP);
+    rcpp_result_gen = Rcpp::wrap(core_run_set_term(term, input));
+    return rcpp_result_gen;
+END_RCPP
+}
+// core_proxes
+SEXP core_proxes(SEXP matrix, SEXP settings, double step);
+RcppExport SEXP _dppkit_core_proxes(SEXP matrixSEXP, SEXP settingsSEXP, SEXP stepSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< SEXP >::type matrix(matrixSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type settings(settingsSEXP);
+    Rcpp::traits::input_parameter< double >::type step(stepSEXP);
+    rcpp_result_gen = Rcpp::wrap(core_proxes(matrix, settings, step));
+    return rcpp_result_gen;
+END_RCPP
+}
 // core_sample_eigen
 SEXP core_sample_eigen(SEXP x, bool with_vectors);
 RcppExport SEXP _dppkit_core_sample_eigen(SEXP xSEXP, SEXP with_vectorsSEXP) {
@@ -332,6 +412,13 @@ static const R_CallMethodDef CallEntries[] = {
     {"_dppkit_core_top_items", (DL_FUNC) &_dppkit_core_top_items, 4},
     {"_dppkit_core_hidden_item_ranks", (DL_FUNC) &_dppkit_core_hidden_item_ranks, 2},
     {"_dppkit_core_condition", (DL_FUNC) &_dppkit_core_condition, 4},
+    {"_dppkit_core_count_sets", (DL_FUNC) &_dppkit_core_count_sets, 1},
+    {"_dppkit_core_pair_counts", (DL_FUNC) &_dppkit_core_pair_counts, 2},
+    {"_dppkit_core_restrict_sets", (DL_FUNC) &_dppkit_core_restrict_sets, 3},
+    {"_dppkit_core_estimate", (DL_FUNC) &_dppkit_core_estimate, 4},
+    {"_dppkit_core_prepare_set_term", (DL_FUNC) &_dppkit_core_prepare_set_term, 2},
+    {"_dppkit_core_run_set_term", (DL_FUNC) &_dppkit_core_run_set_term, 2},
+    {"_dppkit_core_proxes", (DL_FUNC) &_dppkit_core_proxes, 3},
     {"_dppkit_core_sample_eigen", (DL_FUNC) &_dppkit_core_sample_eigen, 2},
     {"_dppkit_core_scale_for_size", (DL_FUNC) &_dppkit_core_scale_for_size, 2},
     {"_dppkit_core_running_mass", (DL_FUNC) &_dppkit_core_running_mass, 1},

@@ -1,0 +1,86 @@
+#' Fit a determinantal point process to sets
+#'
+#' With its defaults, `dpp_fit()` finds the maximum-likelihood kernel among all symmetric DPPs,
+#' including those with *forced directions* (eigenvalues of `K` equal to 1), which data without
+#' empty sets usually calls for and no finite `L` can express.
+#'
+#' @section Models:
+#' * By default `L` is dense and symmetric, so items can only repel each other.
+#' * With `rank` or `skew_rank`, the kernel is *structured*: a diagonal, plus a symmetric part of
+#'   rank `rank` (repulsion), plus a skew-symmetric part of rank `skew_rank` (attraction). Time and
+#'   memory are linear in the items and in the total size of the sets. `"auto"` turns to rank 16
+#'   past 2,000 items. With `"adam"`, `rank` gives `L = V V'` and no diagonal.
+#' * With `features`, `L = F W F'` and `W` is learned, so that new items can be scored: see
+#'   [predict.dpp_fit()].
+#'
+#' @section Methods:
+#' | `method` | what it is | penalties |
+#' | --- | --- | --- |
+#' | `"lbfgs"` | quasi-Newton on factors and forced directions | logdet, nuclear, ridge |
+#' | `"mm"` | Kawashima and Hino (2023) | logdet |
+#' | `"picard"` | Mariet and Sra (2015) | logdet |
+#' | `"em"` | Gillenwater, Kulesza, Fox and Taskar (2014) | logdet |
+#' | `"adam"` | Adam on `L = V V'` | logdet, nuclear, ridge |
+#' | `"proximal"` | forward-backward with a floor under `L` | logdet, nuclear, l1 |
+#'
+#' `"auto"` is `"proximal"` for the l1 penalty and `"lbfgs"` otherwise. The other methods serve to
+#' reproduce their papers.
+#'
+#' @section Penalties:
+#' The objective is the mean log-likelihood less `lambda` times: `log det(L + I)` for `"logdet"`,
+#' which acts as empty sets of weight `lambda`; the trace of `L` for `"nuclear"`; the sum of
+#' `abs(L)` for `"l1"`, which leaves exact zeros; and the sum of squares of the low-rank factors
+#' for `"ridge"`. A ridge shrinks a structured kernel towards its diagonal and forced directions,
+#' and is the one to use for prediction; on a dense kernel it equals `"nuclear"`.
+#'
+#' @param x The sets: anything that [as_subsets()] takes, or the names of files to read.
+#' @param method The estimator.
+#' @param penalty One penalty, or several to sum.
+#' @param lambda The penalty's weight against the *mean* log-likelihood, or one for each penalty.
+#'   [dpp_cv()] chooses it.
+#' @param rank,skew_rank The ranks of a structured kernel; `skew_rank` is even. `rank` defaults to
+#'   `skew_rank` when only that is given.
+#' @param features A numeric matrix with one row per item, matched by row name if it has them.
+#' @param init The start: `"wishart"` or `"basic"` (random, as in the papers), `"moments"` (from
+#'   item and pair frequencies), a matrix `L` (`W` with `features`), or an earlier fit. `"auto"`
+#'   starts `"lbfgs"` from the item frequencies, `"proximal"` from the moments and the others from
+#'   `"wishart"`.
+#' @param restarts The number of further runs from random starts; the best is kept. They run in
+#'   parallel, with the same result, under a `future::plan()`. By default only a dense `"lbfgs"`
+#'   fit restarts, and only when a random start was its best: until three runs agree, and at most
+#'   12 times.
+#' @param control Settings from [dpp_control()], checkpoints among them.
+#' @param cluster A cluster from the parallel package over which to spread the sets. If `x` names
+#'   files, the workers read them. When a worker dies, the error carries the last iterate as `$fit`.
+#' @return A [dpp_kernel()] of class `dpp_fit`, with also
+#' * `loglik` and `objective`: means per set, without and with the penalty ([logLik()] is the total);
+#' * `status` (`"converged"` or `"max_iter"`), `converged`, `iterations` and `runaway`;
+#' * `trace`: a data frame of `iteration`, `loglik`, `objective`, `norm` and `seconds`;
+#' * `starts`: the final objective of each start;
+#' * `data`: the number of sets and the frequencies of items, sizes and common pairs.
+#' @seealso [dpp_diagnose()] before, [dpp_cv()] instead, and [dpp_evaluate()] after.
+#' @examples
+#' baskets <- read_subsets(system.file("extdata", "groceries.csv", package = "dppkit"))
+#' fit <- dpp_fit(baskets)
+#' fit
+#' dpp_recommend(fit, item_names(fit)[1:2], n = 3)
+#'
+#' # Attraction as well as repulsion
+#' dpp_fit(baskets, rank = 6, skew_rank = 4, penalty = "ridge", lambda = 0.01)
+#' @export
+dpp_fit <- function(x, method = c("auto", "lbfgs", "mm", "picard", "em", "adam", "proximal"),
+                    penalty = c("none", "logdet", "nuclear", "l1", "ridge"), lambda = 0,
+                    rank = NULL, skew_rank = 0, features = NULL, init = "auto", restarts = NULL,
+                    control = dpp_control(), cluster = NULL) {
+  if (!is.null(restarts)) restarts <- check_count(restarts, max = 10000)
+  data <- training_data(x, cluster)
+  on.exit(release_workers(data))
+  spec <- fit_spec(data, method, penalty, lambda, rank, skew_rank, features, init, control)
+  data$description <- describe_data(data)
+  task <- fit_task(data, spec)
+  report_data(task)
+  fit <- new_dpp_fit(task, best_run(task, restarts))
+  if (!is.null(spec$control$checkpoint)) write_checkpoint(fit, spec$control$checkpoint)
+  report_outcome(fit)
+  fit
+}

@@ -1,0 +1,79 @@
+#include "core/learn/dual_prox.h"
+
+#include <algorithm>
+#include <utility>
+
+#include "core/base/monitor.h"
+
+namespace dppkit {
+
+DualProx::DualProx(const Sets& sets, std::vector<Penalty> penalties, double step,
+                   bool project_always)
+    : sets_(sets),
+      penalties_(std::move(penalties)),
+      step_(step),
+      project_always_(project_always),
+      offsets_{0},
+      target_(Matrix::Zero(sets.n_items(), sets.n_items())),
+      residual_(target_) {
+  for (std::ptrdiff_t s = 0; s < sets.count(); ++s) {
+    const std::size_t entries = static_cast<std::size_t>(sets[s].size) * sets[s].size;
+    offsets_.push_back(offsets_.back() + entries);
+    block_.resize(std::max(block_.size(), entries));
+  }
+  scratch_ = block_;
+  set_duals_.resize(offsets_.back());
+  set_vectors_.resize(offsets_.back());
+  for (std::ptrdiff_t s = 0; s < sets.count(); ++s) {
+    MatrixMap(set_vectors_.data() + offsets_[s], sets[s].size, sets[s].size).setIdentity();
+  }
+  penalty_duals_.assign(penalties_.size(), target_);
+}
+
+// Y <- (Y + primal_X) - prox(Y + primal_X), which moves the residual by prox - primal_X.
+void DualProx::update_set(std::ptrdiff_t s, const Matrix& primal) {
+  const ItemSpan set = sets_[s];
+  const int k = set.size;
+  double* dual = set_duals_.data() + offsets_[s];
+  for (int j = 0; j < k; ++j) {
+    for (int i = 0; i < k; ++i) block_[j * k + i] = dual[j * k + i] + primal(set[i], set[j]);
+  }
+  log_det_prox(k, step_ * sets_.weight(s), block_.data(), set_vectors_.data() + offsets_[s],
+               scratch_.data());
+  for (int j = 0; j < k; ++j) {
+    for (int i = 0; i < k; ++i) {
+      const double move = block_[j * k + i] - primal(set[i], set[j]);
+      dual[j * k + i] -= move;
+      residual_(set[i], set[j]) += move;
+    }
+  }
+}
+
+Matrix DualProx::sweep(const Matrix& target) {
+  residual_ += target - target_;
+  target_ = target;
+  Matrix projected;
+  const auto primal = [&]() -> const Matrix& {
+    if (!project_always_) return residual_;
+    projected = residual_;
+    penalties_[0].prox(step_, projected);
+    return projected;
+  };
+
+  for (std::ptrdiff_t s = 0; s < sets_.count(); ++s) {
+    if (project_always_ || sets_[s].size > 8 || s % 256 == 0) check_interrupt();
+    update_set(s, primal());
+  }
+  Matrix estimate;
+  for (std::size_t p = project_always_ ? 1 : 0; p < penalties_.size(); ++p) {
+    const Matrix& current = primal();
+    estimate = penalty_duals_[p] + current;
+    penalties_[p].prox(step_, estimate);
+    const Matrix move = estimate - current;
+    penalty_duals_[p] -= move;
+    residual_ += move;
+  }
+  return estimate.size() > 0 ? estimate : primal();
+}
+
+}  // namespace dppkit

@@ -1,0 +1,139 @@
+#include "core/learn/factor_objective.h"
+
+#include <cmath>
+#include <utility>
+
+#include "core/linalg/cholesky.h"
+#include "core/linalg/lu.h"
+#include "core/linalg/products.h"
+
+namespace dppkit {
+namespace {
+
+// Keeps every set possible, however large.
+constexpr double kDiagonalFloor = 1e-9;
+
+// C of L = diag(d) + [U | A | B] C [U | A | B]', padded with zeros to `size`. Its inverse is C'.
+Matrix core_matrix(const FactorShape& shape, Index size) {
+  Matrix core = Matrix::Zero(size, size);
+  core.diagonal().head(shape.rank).setOnes();
+  for (int c = shape.rank; c < shape.rank + shape.pairs; ++c) {
+    core(c, c + shape.pairs) = 1;
+    core(c + shape.pairs, c) = -1;
+  }
+  return core;
+}
+
+}  // namespace
+
+FactorObjective::FactorObjective(const Problem& problem)
+    : problem_(problem), shape_(problem.shape), has_diagonal_(problem.settings["diagonal"] != 0) {}
+
+Matrix FactorObjective::parameters_of(Matrix iterate) const {
+  for (Index i = 0; i < iterate.rows(); ++i) {
+    iterate(i, 0) = has_diagonal_ ? std::sqrt(std::max(iterate(i, 0) - kDiagonalFloor, 0.0)) : 0;
+  }
+  return iterate;
+}
+
+Matrix FactorObjective::iterate_of(Matrix parameters) const {
+  if (has_diagonal_) parameters.col(0) = parameters.col(0).array().square() + kDiagonalFloor;
+  return parameters;
+}
+
+// By the determinant lemma the normaliser is det(I + diag(d)) det(Z), with Z = C' + gram_ and the
+// zeros of C standing for the infinite weight of V. Returns its logarithm.
+double FactorObjective::subtract_normalizer(double weight, Matrix& gradient) {
+  const Index size = factors_.cols() - 1;
+  const Vector shrink = (factors_.col(0).array() + 1).inverse();
+  scaled_ = shrink.asDiagonal() * factors_.rightCols(size);
+  gram_.resize(size, size);
+  gemm_lower(1, factors_.rightCols(size), Op::kTransposed, scaled_, Op::kPlain, 0, gram_);
+  mirror_lower(gram_);
+
+  Matrix z = gram_;
+  double log_det = has_diagonal_ ? -shrink.array().log().sum() : 0;
+  if (shape_.pairs == 0) {
+    z.diagonal().head(shape_.rank).array() += 1;
+    if (!cholesky(z)) return std::nan("");
+    log_det += cholesky_log_det(z);
+    z = cholesky_inverse(z);
+  } else {
+    const Lu lu(z + core_matrix(shape_, size).transpose());
+    if (lu.sign() <= 0) return std::nan("");
+    log_det += lu.log_abs_det();
+    z = lu.inverse();
+    symmetrize(z);
+  }
+  solved_.resize(factors_.rows(), size);
+  gemm(weight, scaled_, Op::kPlain, z, Op::kPlain, 0, solved_);
+  gradient.rightCols(size) -= 2 * solved_;
+  if (has_diagonal_) {
+    gradient.col(0) -= weight * shrink;
+    for (Index c = 0; c < size; ++c) gradient.col(0) += solved_.col(c).cwiseProduct(scaled_.col(c));
+  }
+  return log_det;
+}
+
+// The nuclear norm of a positive semidefinite L is its trace; problem_.ridge has its share for U.
+double FactorObjective::subtract_penalties(Matrix& gradient) const {
+  const double nuclear = problem_.settings["nuclear"];
+  double penalty = nuclear * factors_.col(0).sum();
+  gradient.col(0).array() -= nuclear;
+  if (problem_.ridge.size() == 0) return penalty;
+  for (Index c = 1; c < shape_.v(); ++c) {
+    penalty += problem_.ridge.dot(factors_.col(c).cwiseAbs2());
+    gradient.col(c) -= 2 * problem_.ridge.cwiseProduct(factors_.col(c));
+  }
+  return penalty;
+}
+
+// Pseudo-counts of weight s: a Beta prior on each d_i / (1 + d_i), which for independent items adds
+// s to the counts of "in" and of "out", and a Dirichlet prior on the items' shares of V.
+double FactorObjective::subtract_smoothing(Matrix& gradient) const {
+  const double s = problem_.settings["smoothing"];
+  if (s == 0 || !has_diagonal_) return 0;
+  const auto d = factors_.col(0).array();
+  double log_prior = (4 * d / (1 + d).square()).log().sum();
+  gradient.col(0).array() += s * (1 - d) / (d * (1 + d));
+  if (shape_.forced > 0) {
+    const auto v = factors_.rightCols(shape_.forced);
+    const Vector shares = v.rowwise().squaredNorm();
+    const double mean = shares.mean();
+    log_prior += (shares.array() / mean).log().sum();
+    const Vector pull = 2 * s * (shares.array().inverse() - 1 / mean);
+    gradient.rightCols(shape_.forced) += pull.asDiagonal() * v;
+  }
+  return -s * log_prior;
+}
+
+Score FactorObjective::evaluate(const Matrix& parameters, Matrix& gradient) {
+  const bool has_features = problem_.features.size() > 0;
+  factors_ = parameters;
+  factors_ = has_features ? product(problem_.features, factors_) : iterate_of(std::move(factors_));
+  const double sets = problem_.set_term(factors_, gradient);
+  if (!std::isfinite(sets)) return {};
+  const double weight = 1 + problem_.settings["logdet"];
+  const double normalizer = subtract_normalizer(weight, gradient);
+  const double penalty = subtract_penalties(gradient) + subtract_smoothing(gradient);
+  if (!std::isfinite(normalizer + penalty)) return {};
+  if (has_features) gradient = crossprod(problem_.features, gradient);
+  gradient.col(0).array() *= 2 * parameters.col(0).array();
+  return {sets - weight * normalizer - penalty, sets - normalizer};
+}
+
+// |L|^2 = |d|^2 + 2 sum_i d_i |u_i|^2 + tr(C' T C T), with T the Gram matrix of [U | A | B].
+double FactorObjective::norm() const {
+  const Index size = shape_.low_rank();
+  if (gram_.rows() < size) return 0;
+  if (!has_diagonal_ && shape_.pairs == 0) return gram_.topLeftCorner(size, size).norm();
+  const Matrix gram = crossprod(factors_.middleCols(1, size));
+  const Matrix core = core_matrix(shape_, size);
+  double sum = product(gram, core).cwiseProduct(product(core, gram)).sum();
+  sum += factors_.col(0).squaredNorm();
+  for (Index c = 1; c < shape_.a(); ++c)
+    sum += 2 * factors_.col(0).dot(factors_.col(c).cwiseAbs2());
+  return std::sqrt(std::max(sum, 0.0));
+}
+
+}  // namespace dppkit
