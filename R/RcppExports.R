@@ -137,3 +137,15 @@ core_split_sets <- function(positions, sizes, items) {
     .Call(`_dppkit_core_split_sets`, positions, sizes, items)
 }
 
+core_scan_encoding <- function(bytes) {
+    .Call(`_dppkit_core_scan_encoding`, bytes)
+}
+
+core_scan_separators <- function(bytes, skip) {
+    .Call(`_dppkit_core_scan_separators`, bytes, skip)
+}
+
+core_split_cells <- function(bytes, separator, skip, max_rows) {
+    .Call(`_dppkit_core_split_cells`, bytes, separator, skip, max_rows)
+}
+

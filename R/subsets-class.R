@@ -35,17 +35,18 @@ compress_sets <- function(x, items = item_names(x), unknown = "error", name = "x
   if (is_subsets) check_subsets(x, name)
   force(items)
   if (!isS4(x) && (is.null(x) || (is.atomic(x) && length(dim(x)) < 2))) x <- list(x)
-  is_list <- is.list(x) && !is.data.frame(x)
+  is_list <- !isS4(x) && is.list(x) && !is.data.frame(x)
   sets <- if (is_list) core_match_sets(x, items)
+  weights <- if (is_subsets) attr(x, "weights")
   if (is.null(sets)) {
     entries <- if (is_list) list_entries(x, name) else set_entries(x, items, name)
     if (is_subsets) entries$numbers <- "labels"
     sets <- place_entries(entries, items, name, unknown)
+    weights <- weights %||% entries$weights
   }
   list(
     positions = sets$positions, sizes = sets$sizes,
-    weights = if (is_subsets && !is.null(attr(x, "weights"))) as.double(attr(x, "weights")),
-    n_items = length(items)
+    weights = if (!is.null(weights)) as.double(weights), n_items = length(items)
   )
 }
 

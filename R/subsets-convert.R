@@ -44,7 +44,8 @@ as_subsets.default <- function(x, items = NULL, weights = NULL, ...,
   if (!is.null(cols) && length(dim(x)) != 2) {
     abort("argument", "`cols` applies only to a data frame or a matrix.")
   }
-  entries_to_subsets(set_entries(x, items, "x", format, cols), items, weights, "x")
+  entries <- set_entries(x, items, "x", format, cols)
+  entries_to_subsets(entries, items, weights %||% entries$weights, "x")
 }
 
 #' @export
@@ -90,13 +91,18 @@ as.matrix.subsets <- function(x, sparse = FALSE, ...) {
 as.data.frame.subsets <- function(x, row.names = NULL, # nolint: object_name_linter.
                                   optional = FALSE, ...) {
   sets <- compress_sets(x)
-  rows <- pmax(sets$sizes, 1L)
-  owners <- set_owners(rows)
+  rows <- long_rows(sets)
+  result <- data.frame(set = set_ids(x)[rows$owners], item = item_names(x)[rows$positions])
+  result$weight <- sets$weights[rows$owners]
+  result
+}
+
+# The set and the position in each row of the long layout. An empty set has one row, with NA.
+long_rows <- function(sets) {
+  owners <- set_owners(pmax(sets$sizes, 1L))
   positions <- rep(NA_integer_, length(owners))
   positions[sets$sizes[owners] > 0] <- sets$positions
-  result <- data.frame(set = set_ids(x)[owners], item = item_names(x)[positions])
-  result$weight <- sets$weights[owners]
-  result
+  list(owners = owners, positions = positions)
 }
 
 # The names of the sets where they tell all sets apart, else their numbers.

@@ -133,8 +133,12 @@ entry_items <- function(entries, name) {
 # Numbers by value, also those that stay text; other text by code point.
 sort_labels <- function(labels) {
   if (is.integer(labels)) return(sort(labels))
-  digits <- all(grepl("^[0-9]+$", labels, useBytes = TRUE))
-  labels[order(digits * nchar(labels, "bytes"), labels, method = "radix")]
+  labels[order(all_digits(labels) * nchar(labels, "bytes"), labels, method = "radix")]
+}
+
+all_digits <- function(text) {
+  test <- function(part) !any(grepl("[^0-9]", part, perl = TRUE, useBytes = TRUE))
+  test(utils::head(text)) && test(text)
 }
 
 locate_labels <- function(entries, items) {

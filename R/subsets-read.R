@@ -1,15 +1,123 @@
 #' Read sets from a file
 #'
-#' @param file A path.
-#' @param items The ground set.
-#' @param empty Whether blank lines are skipped or kept as empty sets.
-#' @return A `subsets` object.
+#' Reads baskets as people save them, and says in one line what it detected. Where a file allows
+#' two readings, the error names the argument that settles it.
+#'
+#' @section Layouts:
+#' * **basket**: one set in each row. Rows may differ in length or be padded with blank cells, and
+#'   may start with a basket id. `NA` is padding only where it fills the tails of rows that all have
+#'   the same number of cells.
+#' * **long**: a basket id and one item in each row, in any order of rows. Other columns are
+#'   ignored, except that the columns `set`, `item`, `weight` of [write_subsets()] give weights.
+#'   Sets are sorted by id if the ids are whole numbers, and else keep the order of the file.
+#' * **incidence**: a row for each set and a column for each item, holding 0 and 1 or `FALSE` and
+#'   `TRUE`. The first column may hold ids. A row of zeros is always kept, as an empty set.
+#'
+#' A header, title rows above it and the row names of [write.csv()] are recognised. Double quotes
+#' enclose a cell, apostrophes are text, and spaces around a cell are dropped. Ids keep their
+#' leading zeros and all their digits. A repeated item counts once, and is reported.
+#'
+#' @param file A path or a connection. The file is text, which may be compressed with gzip, bzip2
+#'   or xz, or an Excel workbook, which needs the readxl package.
+#' @param format The layout; see below.
+#' @param sep The character between cells, where `" "` stands for any run of spaces and tabs. By
+#'   default a comma, semicolon, tab, bar or space is detected.
+#' @param header Whether a row of column names precedes the data. Detected by default.
+#' @param cols Columns by name or number. For the long layout, the basket id and then the item; with
+#'   more than two, all but the last make up the id. For the others, the columns that hold items.
+#' @param encoding A name from [iconvlist()]. By default UTF-8 and UTF-16 are recognised, and other
+#'   text is taken for Windows-1252. A byte-order mark overrides this argument.
+#' @param items The ground set, in the order to keep. If it is text and the file holds only numbers
+#'   that are not among its labels, they are positions in it.
+#' @param empty Whether to `"skip"` blank lines and baskets without an item, or to `"keep"` them as
+#'   empty sets. Empty sets change a fitted model, so keep them if they are real observations.
+#' @param skip The number of lines to ignore at the top.
+#' @param sheet The name or number of a workbook's sheet; the first by default.
+#' @return A `subsets` object; see [subsets-methods]. Basket ids become the names of the sets,
+#'   unless they just count from 1.
+#' @seealso [write_subsets()], and [as_subsets()] for data that is already in R.
 #' @examples
-#' read_subsets(system.file("extdata", "groceries.csv", package = "dppkit"))
+#' baskets <- read_subsets(system.file("extdata", "groceries.csv", package = "dppkit"))
+#' baskets
+#'
+#' path <- tempfile()
+#' writeLines(c("order;product;price", "A7;tea;2,50", "B2;milk;1,10", "A7;milk;1,10"), path)
+#' read_subsets(path)
+#' unlink(path)
 #' @export
-read_subsets <- function(file, items = NULL, empty = c("skip", "keep")) {
+read_subsets <- function(file, format = c("auto", "basket", "long", "incidence"), sep = NULL,
+                         header = NULL, cols = NULL, encoding = NULL, items = NULL,
+                         empty = c("skip", "keep"), skip = 0, sheet = NULL) {
+  format <- check_choice(format, SET_FORMATS)
   empty <- check_choice(empty, c("skip", "keep"))
-  lines <- trimws(readLines(file))
-  if (empty == "skip") lines <- lines[nzchar(lines)]
-  as_subsets(strsplit(lines, if (any(grepl(",", lines))) "," else " +"), items)
+  skip <- check_count(skip, max = 1e9)
+  if (!is.null(sep)) sep <- check_separator(sep)
+  if (!is.null(header)) header <- check_flag(header)
+  if (!is.null(encoding)) encoding <- check_string(encoding)
+  if (!is.null(items)) items <- check_items(items)
+
+  bytes <- read_bytes(file)
+  table <- if (is_workbook(bytes)) {
+    sheet_table(bytes, sheet, skip)
+  } else if (is.null(sheet)) {
+    delimited_table(decode_bytes(bytes, encoding), sep, skip)
+  } else {
+    abort("argument", "`sheet` applies only to a workbook, and `file` is not one.")
+  }
+  declared <- table$declared
+  if (!is.null(declared)) {
+    if (format == "auto") format <- declared
+    header <- header %||% (declared != "basket")
+  }
+  if (!is.numeric(cols) && is.null(declared)) table <- drop_blank_margin(table)
+  layout <- detect_layout(table, format, header, cols)
+  entries <- table_entries(table, layout, empty)
+  if (entries$n_sets == 0 && is.null(declared)) abort("file", "`file` holds no sets.")
+  if (isTRUE(table$escaped)) entries <- unescape_entries(entries)
+  sets <- entries_to_subsets(entries, items, entries$weights, "file")
+  inform(
+    "read", "Read %s: %s.", sets_headline(length(sets), length(item_names(sets)), sum(weights(sets))),
+    toString(c(describe_layout(table, layout), entries$notes, table$origin))
+  )
+  if (is.null(declared)) warn_about_read(sets, table, layout)
+  sets
+}
+
+# The first line may declare the separator, as Excel allows, or the layout, as write_subsets() does.
+delimited_table <- function(text, sep, skip) {
+  start <- utils::head(text$bytes, 80)
+  start <- rawToChar(start[start < 128])
+  declaration <- function(pattern) if (skip == 0) regmatches(start, regexec(pattern, start))[[1]]
+  excel <- declaration("^\"?sep=([^\"\r\n])\"?[,;\t]*[\r\n]")
+  own <- declaration("^\"?# dppkit (basket|long|incidence)( escaped)?\"?[,;\t]*[\r\n]")
+  if (length(excel) + length(own) > 0) skip <- 1L
+  if (length(excel) > 0) sep <- sep %||% excel[2]
+  sep <- sep %||% detect_separator(text$bytes, skip, allow_spaces = length(own) == 0)
+  table <- text_table(text$bytes, sep, skip)
+  separated <- length(table$widths) > 0 && max(table$widths) > 1
+  table$origin <- c(
+    if (separated) paste("separated by", describe_separator(sep)) else "one cell a line",
+    text$encoding
+  )
+  if (length(own) > 0) table[c("declared", "escaped")] <- list(own[2], nzchar(own[3]))
+  table
+}
+
+describe_layout <- function(table, layout) {
+  column <- function(k) {
+    if (isTRUE(all(nzchar(layout$names[k], keepNA = TRUE))) && layout$header) {
+      list_labels(layout$names[k])
+    } else {
+      paste("column", toString(k))
+    }
+  }
+  titles <- layout$above - layout$header
+  c(
+    paste(layout$format, "layout"),
+    if (length(layout$id) > 0) paste("ids in", column(layout$id)),
+    if (layout$format == "long" && length(layout$items) > 0) paste("items in", column(layout$items)),
+    if (layout$header) paste("header on", row_place(table, layout$top)) else "no header",
+    if (titles > 0) paste(count_of(titles, "title row"), "skipped"),
+    if (length(layout$copies) > 0) paste(count_of(length(layout$copies), "repeated header"), "skipped")
+  )
 }

@@ -4,21 +4,81 @@
 \alias{read_subsets}
 \title{Read sets from a file}
 \usage{
-read_subsets(file, items = NULL, empty = c("skip", "keep"))
+read_subsets(
+  file,
+  format = c("auto", "basket", "long", "incidence"),
+  sep = NULL,
+  header = NULL,
+  cols = NULL,
+  encoding = NULL,
+  items = NULL,
+  empty = c("skip", "keep"),
+  skip = 0,
+  sheet = NULL
+)
 }
 \arguments{
-\item{file}{A path.}
+\item{file}{A path or a connection. The file is text, which may be compressed with gzip, bzip2
+or xz, or an Excel workbook, which needs the readxl package.}
 
-\item{items}{The ground set.}
+\item{format}{The layout; see below.}
 
-\item{empty}{Whether blank lines are skipped or kept as empty sets.}
+\item{sep}{The character between cells, where \code{" "} stands for any run of spaces and tabs. By
+default a comma, semicolon, tab, bar or space is detected.}
+
+\item{header}{Whether a row of column names precedes the data. Detected by default.}
+
+\item{cols}{Columns by name or number. For the long layout, the basket id and then the item; with
+more than two, all but the last make up the id. For the others, the columns that hold items.}
+
+\item{encoding}{A name from \code{\link[=iconvlist]{iconvlist()}}. By default UTF-8 and UTF-16 are recognised, and other
+text is taken for Windows-1252. A byte-order mark overrides this argument.}
+
+\item{items}{The ground set, in the order to keep. If it is text and the file holds only numbers
+that are not among its labels, they are positions in it.}
+
+\item{empty}{Whether to \code{"skip"} blank lines and baskets without an item, or to \code{"keep"} them as
+empty sets. Empty sets change a fitted model, so keep them if they are real observations.}
+
+\item{skip}{The number of lines to ignore at the top.}
+
+\item{sheet}{The name or number of a workbook's sheet; the first by default.}
 }
 \value{
-A \code{subsets} object.
+A \code{subsets} object; see \link{subsets-methods}. Basket ids become the names of the sets,
+unless they just count from 1.
 }
 \description{
-Read sets from a file
+Reads baskets as people save them, and says in one line what it detected. Where a file allows
+two readings, the error names the argument that settles it.
 }
+\section{Layouts}{
+
+\itemize{
+\item \strong{basket}: one set in each row. Rows may differ in length or be padded with blank cells, and
+may start with a basket id. \code{NA} is padding only where it fills the tails of rows that all have
+the same number of cells.
+\item \strong{long}: a basket id and one item in each row, in any order of rows. Other columns are
+ignored, except that the columns \code{set}, \code{item}, \code{weight} of \code{\link[=write_subsets]{write_subsets()}} give weights.
+Sets are sorted by id if the ids are whole numbers, and else keep the order of the file.
+\item \strong{incidence}: a row for each set and a column for each item, holding 0 and 1 or \code{FALSE} and
+\code{TRUE}. The first column may hold ids. A row of zeros is always kept, as an empty set.
+}
+
+A header, title rows above it and the row names of \code{\link[=write.csv]{write.csv()}} are recognised. Double quotes
+enclose a cell, apostrophes are text, and spaces around a cell are dropped. Ids keep their
+leading zeros and all their digits. A repeated item counts once, and is reported.
+}
+
 \examples{
-read_subsets(system.file("extdata", "groceries.csv", package = "dppkit"))
+baskets <- read_subsets(system.file("extdata", "groceries.csv", package = "dppkit"))
+baskets
+
+path <- tempfile()
+writeLines(c("order;product;price", "A7;tea;2,50", "B2;milk;1,10", "A7;milk;1,10"), path)
+read_subsets(path)
+unlink(path)
+}
+\seealso{
+\code{\link[=write_subsets]{write_subsets()}}, and \code{\link[=as_subsets]{as_subsets()}} for data that is already in R.
 }

@@ -391,6 +391,40 @@ BEGIN_RCPP
     return rcpp_result_gen;
 END_RCPP
 }
+// core_scan_encoding
+SEXP core_scan_encoding(SEXP bytes);
+RcppExport SEXP _dppkit_core_scan_encoding(SEXP bytesSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< SEXP >::type bytes(bytesSEXP);
+    rcpp_result_gen = Rcpp::wrap(core_scan_encoding(bytes));
+    return rcpp_result_gen;
+END_RCPP
+}
+// core_scan_separators
+SEXP core_scan_separators(SEXP bytes, int skip);
+RcppExport SEXP _dppkit_core_scan_separators(SEXP bytesSEXP, SEXP skipSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< SEXP >::type bytes(bytesSEXP);
+    Rcpp::traits::input_parameter< int >::type skip(skipSEXP);
+    rcpp_result_gen = Rcpp::wrap(core_scan_separators(bytes, skip));
+    return rcpp_result_gen;
+END_RCPP
+}
+// core_split_cells
+SEXP core_split_cells(SEXP bytes, int separator, int skip, int max_rows);
+RcppExport SEXP _dppkit_core_split_cells(SEXP bytesSEXP, SEXP separatorSEXP, SEXP skipSEXP, SEXP max_rowsSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< SEXP >::type bytes(bytesSEXP);
+    Rcpp::traits::input_parameter< int >::type separator(separatorSEXP);
+    Rcpp::traits::input_parameter< int >::type skip(skipSEXP);
+    Rcpp::traits::input_parameter< int >::type max_rows(max_rowsSEXP);
+    rcpp_result_gen = Rcpp::wrap(core_split_cells(bytes, separator, skip, max_rows));
+    return rcpp_result_gen;
+END_RCPP
+}
 
 static const R_CallMethodDef CallEntries[] = {
     {"_dppkit_core_stop_threads", (DL_FUNC) &_dppkit_core_stop_threads, 0},
@@ -427,6 +461,9 @@ static const R_CallMethodDef CallEntries[] = {
     {"_dppkit_core_set_kinds", (DL_FUNC) &_dppkit_core_set_kinds, 1},
     {"_dppkit_core_group_sets", (DL_FUNC) &_dppkit_core_group_sets, 3},
     {"_dppkit_core_split_sets", (DL_FUNC) &_dppkit_core_split_sets, 3},
+    {"_dppkit_core_scan_encoding", (DL_FUNC) &_dppkit_core_scan_encoding, 1},
+    {"_dppkit_core_scan_separators", (DL_FUNC) &_dppkit_core_scan_separators, 2},
+    {"_dppkit_core_split_cells", (DL_FUNC) &_dppkit_core_split_cells, 4},
     {NULL, NULL, 0}
 };
 

@@ -171,7 +171,8 @@ SEXP core_split_sets(SEXP positions, SEXP sizes, SEXP items) {
       SEXP set = SET_VECTOR_ELT(sets, s, Rf_allocVector(TYPEOF(items), size[s]));
       if (known) *known = set;
       if (is_text) {
-        for (int k = 0; k < size[s]; ++k) SET_STRING_ELT(set, k, STRING_ELT(items, position[k] - 1));
+        for (int k = 0; k < size[s]; ++k)
+          SET_STRING_ELT(set, k, STRING_ELT(items, position[k] - 1));
       } else {
         std::transform(position, position + size[s], INTEGER(set),
                        [&](int p) { return numbers[p - 1]; });

@@ -1,0 +1,119 @@
+# Warnings about a read that succeeded but may not be what the file's author meant.
+
+warn_about_read <- function(sets, table, layout) {
+  items <- item_names(sets)
+  if (is.character(items)) {
+    warn_near_duplicates(items)
+    warn_joined_items(sets, items)
+  }
+  warn_rounded_ids(if (is.character(items)) items)
+  if (layout$format == "long") warn_rounded_ids(utils::head(names(sets), 1000))
+  if (layout$guessed && !layout$header) warn_unseen_header(table, layout)
+  if (layout$format != "incidence") warn_footer(table, layout)
+}
+
+warn_near_duplicates <- function(items) {
+  keys <- gsub("\\s+", " ", trimws(sub("^([0-9]+)[.]0+$", "\\1", items)), perl = TRUE)
+  # tolower() knows only ASCII in some locales, while PCRE knows all of Unicode.
+  keys <- gsub("(\\p{Lu})", "\\L\\1", keys, perl = TRUE)
+  keys <- chartr(LATIN_UPPER, LATIN_LOWER, keys)
+  twin <- anyDuplicated(keys)
+  if (twin > 0) {
+    warn(
+      "label", paste(
+        "Some labels differ only in case, spacing or a final \".0\", such as %s. They are kept as",
+        "different items: if they are one, spell it one way."
+      ), list_labels(items[keys == keys[twin]])
+    )
+  }
+}
+
+LATIN_UPPER <- intToUtf8(setdiff(0xc0:0xde, 0xd7))
+LATIN_LOWER <- intToUtf8(setdiff(0xe0:0xfe, 0xf7))
+
+# A label that holds a separator is suspect if it always stands alone, and either all sets have one
+# item or its parts are items too.
+warn_joined_items <- function(sets, items) {
+  numbers <- items[grepl("^[0-9]+( +[0-9]+)+$", items, perl = TRUE)]
+  if (length(numbers) > 0 && all_digits(setdiff(items, numbers))) {
+    return(warn(
+      "label", "%s is read as one item, but looks like several. Set `sep = \" \"` if it is.",
+      list_labels(numbers[1])
+    ))
+  }
+  joined <- items[grepl("[,;|\t]", items, perl = TRUE)]
+  if (length(joined) == 0) return(invisible())
+  swallowed <- joined[grepl("[\r\n]", joined, perl = TRUE)]
+  if (length(swallowed) > 0) {
+    return(warn(
+      "label", "The label %s spans lines. Check the file for a stray quote.",
+      list_labels(swallowed[1])
+    ))
+  }
+  in_company <- unlist(unclass(sets)[lengths(sets) > 1], use.names = FALSE)
+  joined <- setdiff(joined, in_company)
+  if (length(in_company) > 0) {
+    parts <- strsplit(joined, " *[,;|\t] *", perl = TRUE)
+    strangers <- set_owners(lengths(parts))[!unlist(parts) %in% items]
+    joined <- joined[!seq_along(joined) %in% strangers]
+  }
+  if (length(joined) > 0) {
+    warn(
+      "label", paste(
+        "%s is read as one item, but looks like a whole basket in one cell. Remove the quotes, set",
+        "`sep`, or split the result: `as_subsets(strsplit(unlist(x), \"%s\", fixed = TRUE))`."
+      ), list_labels(joined[1]), encodeString(sub("^[^,;|\t]*(.).*", "\\1", joined[1]))
+    )
+  }
+}
+
+warn_rounded_ids <- function(labels) {
+  rounded <- labels[grepl("^[0-9]([.,][0-9]+)?[Ee][+][1-9][0-9]$", labels, perl = TRUE)]
+  if (length(rounded) > 0) {
+    warn(
+      "label", "%s looks like a long id that a spreadsheet has rounded. Export the column as text.",
+      list_labels(rounded[1])
+    )
+  }
+}
+
+# A first row whose words never return, in a file where nearly every row's do.
+warn_unseen_header <- function(table, layout) {
+  if (length(layout$rows) < 3) return(invisible())
+  first <- layout$rows[1]
+  cells <- stats::na.omit(table_row(table, first))
+  words <- cells[cells < 0]
+  if (length(words) == 0) return(invisible())
+  uses <- tabulate(-table$cells[which(table$cells < 0)], length(table$text))
+  only_words <- sum(uses[-1]) == length(words) && !has_digit(cell_text(table, words[1]))
+  if (any(uses[-words] > 1) || (length(words) < length(cells) && !only_words)) return(invisible())
+  rows <- utils::head(layout$rows[-1], 1000)
+  found <- table_cells(table, rows)
+  familiar <- found$cell >= 0 | uses[pmax(-found$cell, 1L)] > 1
+  strangers <- length(rows) - length(unique(found$row[familiar]))
+  set_apart <- only_words || any(table$sizes[first + 1:3] %in% 0)
+  if (strangers <= length(rows) / 20 && (length(rows) >= 8 || set_apart)) {
+    warn(
+      "header", paste(
+        "The words on %s (%s) occur nowhere else, so it may be a header or a title. It is read as",
+        "data: set `header` to TRUE or FALSE, or use `skip`."
+      ), row_place(table, first), list_labels(cell_text(table, words), 3)
+    )
+  }
+}
+
+warn_footer <- function(table, layout) {
+  if (length(layout$rows) < 3) return(invisible())
+  last <- layout$rows[length(layout$rows)]
+  cell <- stats::na.omit(table_row(table, last))[1]
+  word <- cell_text(table, cell)
+  pattern <- "^((grand |sub)?totals?|sum|end of .*|[(]?[0-9]+ (rows|records).*|#+ .*):?$"
+  others <- preview_rows(table, layout$rows[-length(layout$rows)], 1L)
+  among_numbers <- !has_digit(word) && nrow(others) >= 10 && all(is_number_text(others))
+  if (cell < BARE_NA && (among_numbers || grepl(pattern, tolower(word))) && !word %in% others) {
+    warn(
+      "footer", "The last row (%s, %s) looks like a footer but is read as data. Remove it if so.",
+      row_place(table, last), list_labels(word)
+    )
+  }
+}

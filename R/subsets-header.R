@@ -1,0 +1,172 @@
+# Which row of a table is its header, judged from a preview of the first rows.
+
+ID_SUFFIX <- "(id|no|nr|num|number|key|code)?$"
+BASKET_NAMES <- paste0(
+  "^(basket|order|transaction|trans|txn|tx|tid|invoice|receipt|cart|set|subset|session|ticket|",
+  "bill|playlist|registry|visit|trip|purchase|sale)", ID_SUFFIX
+)
+OWNER_NAMES <- paste0("^(id|user|customer|client|member|person|shopper)", ID_SUFFIX)
+ITEM_NAMES <- paste0(
+  "^(item|product|article|sku|track|song|movie|stockcode|description)",
+  "(s|id|no|nr|num|number|key|code|name|label|title|description)?$"
+)
+ROW_NUMBER_NAMES <- "^(|x|1|unnamed0|index|row|rowid|rowname|rownames)$"
+
+plain_name <- function(names) gsub("[^a-z0-9\u0080-\uffff]", "", tolower(names), perl = TRUE)
+is_id_name <- function(names) grepl(paste0(BASKET_NAMES, "|", OWNER_NAMES), plain_name(names))
+is_item_name <- function(names) grepl(ITEM_NAMES, plain_name(names))
+
+# The common stem of names such as V1, V2, V3, or NULL.
+numbered_stem <- function(names) {
+  names <- plain_name(names)
+  stems <- sub("[0-9]+$", "", names)
+  numbers <- suppressWarnings(as.double(substring(names, nchar(stems) + 1)))
+  if (length(names) == 0 || anyNA(numbers) || any(stems != stems[1])) return(NULL)
+  if (numbers[1] <= 1 && all(diff(numbers) == 1)) stems[1]
+}
+
+# The first of `rows` as a matrix of text, in which blank cells and bare NAs are "".
+preview_rows <- function(table, rows, columns = NULL) {
+  rows <- utils::head(rows, 1000)
+  rows <- rows[seq_along(rows) <= 40 | cumsum(table$sizes[rows]) <= 2e4]
+  columns <- columns %||% seq_len(min(max(table$sizes[rows], 1), 200))
+  found <- table_cells(table, rows, columns)
+  found <- keep_cells(found, found$cell != BARE_NA)
+  text <- matrix("", length(rows), length(columns))
+  text[cbind(found$row, match(found$column, columns))] <- cell_text(table, found$cell)
+  text
+}
+
+# TRUE or FALSE for the marks of an incidence table, else NA. Single letters could be items, so
+# they count only where one pair of them makes up the table.
+mark_values <- function(text) {
+  distinct <- unique(as.vector(text))
+  codes <- match(text, distinct)
+  values <- mark_values_counted(distinct, tabulate(codes, length(distinct)))
+  structure(values[codes], dim = dim(text))
+}
+
+mark_values_counted <- function(words, counts) {
+  words <- tolower(words)
+  values <- rep(NA, length(words))
+  values[grepl("^(1|1[.,]0+|true|yes|wahr|vrai|verdadero)$", words)] <- TRUE
+  values[grepl("^(0|0[.,]0+|false|no|falsch|faux|falso)$", words)] <- FALSE
+  for (pair in list(c("t", "f"), c("y", "n"), "x")) {
+    if (sum(counts[words %in% pair]) > 0.5 * sum(counts[nzchar(words)])) {
+      values[words %in% pair] <- words[words %in% pair] == pair[1]
+    }
+  }
+  values
+}
+
+# The share of the cells that are not blank for which `test` holds; 0 if there are none.
+share_of <- function(text, test) sum(test & nzchar(text)) / max(sum(nzchar(text)), 1)
+
+is_number_text <- function(text) grepl("^-?[0-9]+([.,][0-9]+)?(e[+-][0-9]+)?$", text, perl = TRUE)
+has_digit <- function(text) grepl("[0-9]", text, perl = TRUE)
+
+# A list of `above`, the number of `rows` before the data, and whether the last is a `header`.
+find_header <- function(table, rows, header, cols) {
+  if (isFALSE(header) || length(rows) == 0) return(list(above = 0L, header = FALSE))
+  text <- preview_rows(table, rows)
+  if (is.character(cols)) {
+    has_cols <- function(row) all(cols %in% cell_text(table, table_row(table, row)))
+    named <- Position(has_cols, utils::head(rows, 50))
+    if (!is.na(named)) return(list(above = named, header = TRUE))
+  }
+  found <- search_header(text, table$widths[rows[seq_len(nrow(text))]])
+  if (found$header || !(isTRUE(header) || is.character(cols))) return(found)
+  list(above = max(found$above, 1L), header = TRUE)
+}
+
+search_header <- function(text, widths) {
+  sizes <- max.col(text != "", "last") * (rowSums(text != "") > 0)
+  found <- list(above = 0L, header = FALSE)
+  for (r in seq_len(min(nrow(text), 30))) {
+    cells <- text[r, seq_len(sizes[r])]
+    # Joined files repeat their header, so copies of the row are no evidence against it.
+    copies <- if (sizes[r] > 1) colSums(t(text) != text[r, ]) == 0 else FALSE
+    below <- seq_len(nrow(text)) > r & !copies
+    body <- text[below, seq_len(max(sizes[below], sizes[r], 1)), drop = FALSE]
+    role <- row_role(cells, body, sizes[below], all(widths[below] == widths[r]))
+    if (role == "header") return(list(above = r, header = TRUE))
+    if (role == "data") break
+    if (role == "title") found$above <- r
+  }
+  found
+}
+
+# "header", "title", "data", or "unclear" for a row that is a title only if a header follows.
+row_role <- function(cells, body, sizes, rectangular) {
+  if (length(cells) == 0) return("unclear")
+  words <- cells[grepl("[^0-9 ]", cells, perl = TRUE) & !is_number_text(cells)]
+  if (names_long_columns(cells) && !all(words %in% body)) return("header")
+  spans <- spans_columns(cells, body, sizes)
+  if (spans && heads_marks(cells, body, rectangular)) return("header")
+  if (grepl("^#+( |$)", cells[1]) && !cells[1] %in% body) return("title")
+  if (any(words %in% body)) return(if (words[1] %in% body) "data" else "unclear")
+  if (names_basket_columns(cells, body, sizes, rectangular)) return("header")
+  if (length(words) == 0) "data" else role_by_contrast(cells, words, body, spans)
+}
+
+# Whether the row is as long as those below, or lacks only a cell above their row names.
+spans_columns <- function(cells, body, sizes) {
+  length(sizes) == 0 || length(cells) >= stats::median(sizes) ||
+    (length(cells) >= 2 && all(sizes <= length(cells) + 1) && !anyDuplicated(body[, 1]))
+}
+
+role_by_contrast <- function(cells, words, body, spans) {
+  if (all(grepl("^[0-9]+[A-Za-z]+$", words))) return("unclear") # codes such as 85123A
+  numbers <- setdiff(cells, c(words, ""))
+  if (length(numbers) >= length(words) && any(numbers %in% body)) return("unclear")
+  contrast <- contrasts_with(cells, body) & cells %in% words
+  if (any(contrast) && spans && length(numbers) == 0) return("header")
+  if (contrast[1]) "title" else "unclear"
+}
+
+names_long_columns <- function(cells) {
+  any(is_id_name(cells)) && any(is_item_name(cells))
+}
+
+# Names above a block of 0 and 1, whose first column may hold ids.
+heads_marks <- function(cells, body, rectangular) {
+  if (length(cells) < 2 || nrow(body) == 0) return(FALSE)
+  block <- body[, -1, drop = FALSE]
+  is_mark <- !is.na(mark_values(block))
+  if (share_of(block, is_mark) < 0.7 || mean(is_mark[1, ] | block[1, ] == "") < 0.6) return(FALSE)
+  if (is_id_name(cells[1]) && !cells[1] %in% body) return(TRUE)
+  names <- cells[-1][is.na(mark_values(cells[-1])) & nzchar(cells[-1])]
+  if (length(names) == 0 || any(setdiff(names, names[is_number_text(names)]) %in% body)) {
+    return(FALSE)
+  }
+  if (!all(is_number_text(names))) return(length(names) >= (length(cells) - 1) / 2)
+  !anyDuplicated(cells) && (rectangular || ncol(body) > length(cells)) &&
+    (ncol(body) > 2 || !anyNA(mark_values(body[, 1])))
+}
+
+# "items", or "id, item1, item2", or the blank corner above write.csv()'s row names.
+names_basket_columns <- function(cells, body, sizes, rectangular) {
+  is_known <- function(text) is_item_name(text) | is_id_name(text) | plain_name(text) == "baskets"
+  known <- is_known(cells)
+  if (all(known) || (any(known) && length(sizes) > 1 && all(sizes == length(cells)))) {
+    return(!any(is_known(unique(as.vector(body)))))
+  }
+  if (nrow(body) == 0) return(FALSE)
+  has_ids <- all(nzchar(body[, 1])) && !anyDuplicated(body[, 1])
+  if (cells[1] == "" && all(nzchar(cells[-1])) && has_ids && rectangular) return(TRUE)
+  stem <- numbered_stem(if (cells[1] == "" || is_id_name(cells[1])) cells[-1] else cells)
+  if (is.null(stem) || length(cells) < max(sizes) - has_ids) return(FALSE)
+  if (stem == "") return(length(cells) > 1 && rectangular && !any(is_number_text(body)))
+  !any(sub("[0-9]+$", "", plain_name(unique(as.vector(body)))) == stem)
+}
+
+# For each cell, whether it is a word above a column of numbers or codes.
+contrasts_with <- function(cells, body) {
+  vapply(seq_along(cells), function(j) {
+    column <- body[, j]
+    if (nrow(body) < 2 || mean(nzchar(column)) < 0.6 || !nzchar(cells[j])) return(FALSE)
+    test <- if (has_digit(cells[j])) is_number_text else has_digit
+    passed <- test(column[nzchar(column)])
+    !test(cells[j]) && all(utils::head(passed, 3)) && mean(passed) >= 0.8
+  }, NA)
+}

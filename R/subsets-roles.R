@@ -1,0 +1,64 @@
+# The meaning of each column in a known layout. Results index the columns of the `view` that
+# detect_layout() makes: `id`, `items` (all others if NULL) and `weight`.
+
+long_roles <- function(view) {
+  n <- length(view$columns)
+  if (n == 0 && !view$chosen) return(list())
+  if (n < 2) {
+    abort("parse", "The long layout needs a basket id and an item in each row. Check `sep` and `cols`.")
+  }
+  if (view$chosen) return(list(id = seq_len(n - 1), items = n))
+  if (identical(view$names, c("set", "item", "weight"))) return(list(id = 1, items = 2, weight = 3))
+  roles <- named_long_roles(view)
+  if (n == 2 || sum(nzchar(view$names)) == 2 && view$overflows) {
+    id <- if (length(roles$id) == 1) roles$id else if (identical(roles$items, 1L)) 2 else 1
+    return(list(id = id, items = 3 - id))
+  }
+  if (length(roles$id) == 0 && starts_with_ids(view$text)) roles$id <- 1L
+  if (length(roles$items) == 0) {
+    roles$items <- setdiff(which(apply(view$text, 2, function(x) share_of(x, !has_digit(x))) > 0.5), roles$id)
+  }
+  if (length(roles$id) != 1 || length(roles$items) != 1 || roles$id == roles$items) {
+    abort(
+      "ambiguous", paste(
+        "It is not clear which of the columns %s hold the basket id and the item. Set `cols` to",
+        "those two, or `format = \"basket\"` if each row is a set."
+      ), list_labels(view$names %||% view$columns, 10)
+    )
+  }
+  roles
+}
+
+named_long_roles <- function(view) {
+  names <- plain_name(utils::head(view$names, ncol(view$text)))
+  id <- grep(BASKET_NAMES, names)
+  if (length(id) == 0) id <- grep(OWNER_NAMES, names)
+  items <- grep(ITEM_NAMES, names)
+  if (any(names[items] != "description")) items <- items[names[items] != "description"]
+  list(id = one_if_alike(id, view$text), items = one_if_alike(items, view$text))
+}
+
+# Columns that group the rows alike, as a product's id and its name do, are one choice.
+one_if_alike <- function(columns, text) {
+  groupings <- lapply(columns, function(k) match(text[, k], text[, k]))
+  if (length(unique(groupings)) == 1) columns[1] else columns
+}
+
+basket_roles <- function(view) {
+  if (length(view$columns) < 2 || view$chosen) return(list())
+  has_ids <- if (isTRUE(is_id_name(view$names[1]))) {
+    is.null(numbered_stem(view$names))
+  } else {
+    view$detect_ids && nrow(view$text) > 2 && starts_with_ids(view$text) && !view$repeats(1)
+  }
+  list(id = if (has_ids) 1)
+}
+
+incidence_roles <- function(view) {
+  if (length(view$columns) == 0 || view$chosen) return(list())
+  first <- view$text[, 1]
+  marks <- share_of(first, !is.na(mark_values(view$text)[, 1]))
+  named <- isTRUE(is_id_name(view$names[1]) | view$names[1] == "")
+  has_ids <- if (named) marks < 1 || !view$repeats(1) else marks < 0.5 && all(nzchar(first))
+  list(id = if (has_ids && (named || !view$repeats(1))) 1)
+}

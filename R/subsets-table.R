@@ -1,0 +1,160 @@
+# Files, sheets and data frames all become a table of cells, so one set of rules reads them.
+# A cell is an integer: NA is blank, a whole number stands for itself, and -k for text[k].
+# Row r is cells[starts[r] + seq_len(sizes[r])]; it had widths[r] cells with its blank tail.
+# `unit` and `lines` say where a row came from.
+
+BARE_NA <- -1L # NA without quotes, which may be padding
+
+new_cell_table <- function(parts, unit) {
+  c(parts, list(starts = cumsum(parts$sizes) - parts$sizes, unit = unit))
+}
+
+text_table <- function(bytes, sep, skip, max_rows = .Machine$integer.max) {
+  new_cell_table(core_split_cells(bytes, utf8ToInt(sep), skip, max_rows), "line")
+}
+
+# From columns of equal length, below an optional row of names.
+columns_table <- function(columns, names = NULL, first_line = 1L) {
+  distinct <- lapply(columns, unique)
+  words <- lapply(distinct, function(values) replace(label_text(values), is.na(values), NA))
+  all_words <- as.character(c(names, unlist(words, use.names = FALSE)))
+  known <- unique(all_words)
+  trimmed <- gsub("^[ \t]+|[ \t]+$", "", known, perl = TRUE)
+  is_number <- grepl("^(0|[1-9][0-9]{0,8})$", trimmed, perl = TRUE)
+  text <- unique(trimmed[!is_number & !is.na(trimmed) & nzchar(trimmed)])
+  codes <- -1L - match(trimmed, text)
+  codes[is_number] <- as.integer(trimmed[is_number])
+  codes <- codes[match(all_words, known)]
+
+  n_rows <- max(lengths(columns), 0L) + !is.null(names)
+  cells <- matrix(NA_integer_, length(columns), n_rows)
+  sizes <- integer(n_rows)
+  before <- length(names) + cumsum(lengths(words)) - lengths(words)
+  for (j in seq_along(columns)) {
+    column <- codes[c(if (!is.null(names)) j, before[j] + match(columns[[j]], distinct[[j]]))]
+    cells[j, ] <- column
+    sizes[!is.na(column)] <- j
+  }
+  list(
+    cells = as.vector(cells), sizes = sizes, widths = rep(length(columns), n_rows),
+    lines = seq_len(n_rows) + first_line - 1L, text = c("NA", text),
+    starts = (seq_len(n_rows) - 1L) * length(columns), unit = "row"
+  )
+}
+
+frame_entries <- function(x, name, format, cols) {
+  if (!is.null(cols)) {
+    x <- x[find_columns(cols, names(x), length(x))]
+    cols <- seq_along(x)
+  }
+  plain <- vapply(x, function(column) is.atomic(column) && is.null(dim(column)), NA)
+  if (!all(plain)) {
+    abort(
+      "argument", "Column %s of `%s` is not a plain vector. If it is a list of sets, pass it alone.",
+      list_labels(names(x)[!plain][1]), name
+    )
+  }
+  if (length(x) == 0) return(new_entries(integer(), integer(), integer(), nrow(x)))
+  table <- columns_table(as.list(x), names(x) %||% paste0("V", seq_along(x)), first_line = 0L)
+  layout <- detect_layout(table, format, header = 1L, cols)
+  entries <- table_entries(table, layout, empty = "keep")
+  if (layout$format != "long" && is.character(attr(x, "row.names"))) {
+    entries$names <- entries$names %||% if (nrow(x) == entries$n_sets) row.names(x)
+  }
+  entries
+}
+
+is_workbook <- function(bytes) {
+  starts_with_bytes(bytes, 0x50, 0x4b, 3, 4) || starts_with_bytes(bytes, 0xd0, 0xcf, 0x11, 0xe0)
+}
+
+sheet_table <- function(bytes, sheet, skip) {
+  is_zip <- starts_with_bytes(bytes, 0x50)
+  if (is_zip && length(grepRaw("xl/workbook", bytes, fixed = TRUE)) == 0) {
+    abort("file", "`file` is a zip archive but no Excel workbook. Unpack it, or save it as CSV.")
+  }
+  if (!requireNamespace("readxl", quietly = TRUE)) {
+    abort("file", "Reading a workbook needs readxl: `install.packages(\"readxl\")`.")
+  }
+  copy <- tempfile(fileext = if (is_zip) ".xlsx" else ".xls")
+  on.exit(unlink(copy))
+  writeBin(bytes, copy)
+  sheets <- with_file_errors("read", readxl::excel_sheets(copy))
+  sheet <- sheet %||% 1
+  if (!is.character(sheet)) sheet <- sheets[check_count(sheet, 1, length(sheets))]
+  sheet <- check_choice(check_string(sheet), sheets, "sheet")
+  columns <- with_file_errors("read", readxl::read_excel(
+    copy, sheet, range = readxl::cell_limits(c(skip + 1, 1), c(NA, NA)), col_names = FALSE,
+    col_types = "text", progress = FALSE, .name_repair = "minimal"
+  ))
+  table <- columns_table(as.list(columns), first_line = skip + 1L)
+  table$origin <- paste0(
+    "sheet ", list_labels(sheet),
+    if (length(sheets) > 1) sprintf(" of %d (see `sheet`)", length(sheets))
+  )
+  table
+}
+
+# Drops columns on the left that are blank throughout, as in a sheet that starts at B2.
+drop_blank_margin <- function(table) {
+  first <- which.max(table$sizes > 0)
+  if (length(first) == 0 || table$sizes[first] == 0) return(table)
+  rows <- if (is.na(table$cells[table$starts[first] + 1L])) which(table$sizes > 0)
+  if (is.null(rows)) return(table)
+  margin <- 0L
+  while (all(is.na(table$cells[table$starts[rows] + margin + 1L]))) margin <- margin + 1L
+  for (part in c("sizes", "widths")) table[[part]][rows] <- table[[part]][rows] - margin
+  table$starts <- table$starts + margin
+  table
+}
+
+table_row <- function(table, row) table$cells[table$starts[row] + seq_len(table$sizes[row])]
+
+table_column <- function(table, rows, column) {
+  cells <- table$cells[table$starts[rows] + column]
+  cells[table$sizes[rows] < column] <- NA
+  cells
+}
+
+# The cells of `rows` that are not blank, each with its column and its place in `rows`.
+table_cells <- function(table, rows, columns = NULL) {
+  sizes <- table$sizes[rows]
+  found <- list(
+    cell = table$cells[sequence(sizes, table$starts[rows] + 1L)], row = set_owners(sizes),
+    column = sequence(sizes)
+  )
+  if (anyNA(found$cell)) found <- keep_cells(found, !is.na(found$cell))
+  if (is.null(columns)) found else keep_cells(found, found$column %in% columns)
+}
+
+keep_cells <- function(found, kept) lapply(found, `[`, which(kept))
+
+cell_text <- function(table, cells) {
+  text <- rep("", length(cells))
+  numbers <- which(cells >= 0)
+  words <- which(cells < 0)
+  text[numbers] <- as.character(cells[numbers])
+  text[words] <- table$text[-cells[words]]
+  text
+}
+
+# "line 7"
+row_place <- function(table, row) paste(table$unit, format_count(table$lines[row]))
+
+# The distinct `labels` among cells that are not blank, and the `codes` that index them.
+# Numbers come out sorted, and text in order of appearance.
+distinct_cells <- function(table, cells) {
+  if (length(cells) == 0) return(list(labels = integer(), codes = integer()))
+  low <- min(cells)
+  span <- max(cells) - as.double(low) + 1
+  if (low >= 0 && span <= 4 * length(cells)) {
+    shifted <- cells - (low - 1L)
+    seen <- tabulate(shifted, span) > 0
+    return(list(labels = which(seen) + (low - 1L), codes = cumsum(seen)[shifted]))
+  }
+  distinct <- unique(cells)
+  if (low >= 0) distinct <- sort(distinct)
+  list(
+    labels = if (low >= 0) distinct else cell_text(table, distinct), codes = match(cells, distinct)
+  )
+}

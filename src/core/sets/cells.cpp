@@ -1,0 +1,189 @@
+#include "core/sets/cells.h"
+
+#include <algorithm>
+#include <array>
+#include <functional>
+
+#include "core/base/error.h"
+#include "core/base/monitor.h"
+#include "core/sets/text_scan.h"
+
+namespace dppkit {
+namespace {
+
+// No-break space, narrow no-break space, zero-width space, ideographic space, byte-order mark.
+constexpr std::array<std::string_view, 5> kWideBlanks = {"\xC2\xA0", "\xE2\x80\xAF", "\xE2\x80\x8B",
+                                                         "\xE3\x80\x80", "\xEF\xBB\xBF"};
+
+class CellSplitter {
+ public:
+  CellSplitter(std::string_view text, char separator, int first_line)
+      : text_(text), separator_(separator), line_(first_line) {
+    for (const char c : {separator, '\n', '\r', separator == ' ' ? '\t' : separator}) {
+      stops_[static_cast<unsigned char>(c)] = true;
+    }
+  }
+
+  CellTable run(int max_rows) {
+    const auto rows =
+        std::min<std::ptrdiff_t>(std::count(text_.begin(), text_.end(), '\n'), max_rows);
+    for (auto* column : {&table_.sizes, &table_.widths, &table_.lines}) column->reserve(rows + 1);
+    table_.cells.reserve(2 * rows + 2);
+    for (int row = 0; row < max_rows && at_ < text_.size(); ++row) {
+      if (row % 4096 == 4095) report_progress("Reading", at_, text_.size());
+      read_row();
+    }
+    return std::move(table_);
+  }
+
+ private:
+  bool ends_cell(std::size_t at) const {
+    return at >= text_.size() || stops_[static_cast<unsigned char>(text_[at])];
+  }
+
+  // The length of the blank that starts at `edge`, or with `before` of the one that ends there.
+  std::size_t blank_at(std::size_t edge, bool before) const {
+    const char c = text_[edge - before];
+    if (c == ' ' || (c == '\t' && separator_ != '\t')) return 1;
+    if (static_cast<unsigned char>(c) < 0x80) return 0;
+    for (const std::string_view blank : kWideBlanks) {
+      if (before && edge < blank.size()) continue;
+      if (text_.substr(before ? edge - blank.size() : edge, blank.size()) == blank) {
+        return blank.size();
+      }
+    }
+    return 0;
+  }
+
+  std::size_t skip_blanks(std::size_t at) const {
+    while (at < text_.size()) {
+      const std::size_t length = blank_at(at, false);
+      if (length == 0) break;
+      at += length;
+    }
+    return at;
+  }
+
+  void read_row() {
+    table_.lines.push_back(line_);
+    const std::size_t first = table_.cells.size();
+    int width = 0;
+    int size = 0;
+    for (bool more = true; more;) {
+      at_ = skip_blanks(at_);
+      const int cell = at_ < text_.size() && text_[at_] == '"' ? read_quoted() : read_plain();
+      table_.cells.push_back(cell);
+      ++width;
+      if (cell != kBlankCell) size = width;
+      if (separator_ == ' ') at_ = skip_blanks(at_);
+      more = at_ < text_.size() && text_[at_] != '\n' && text_[at_] != '\r';
+      if (more && separator_ != ' ') ++at_;
+    }
+    at_ += line_end_at(text_, at_);
+    ++line_;
+    table_.cells.resize(first + size);
+    table_.sizes.push_back(size);
+    table_.widths.push_back(width);
+  }
+
+  int read_plain() {
+    const std::size_t start = at_;
+    while (!ends_cell(at_)) ++at_;
+    std::size_t end = at_;
+    while (end > start) {
+      const std::size_t length = blank_at(end, true);
+      if (length == 0 || length > end - start) break;
+      end -= length;
+    }
+    return table_.dictionary.cell_of({text_.data() + start, end - start}, false);
+  }
+
+  // A quote inside is doubled, or follows a backslash as write.table() has it. A cell such as
+  // `"Best" milk` is plain text, provided that no reading of its quotes could split it otherwise.
+  int read_quoted() {
+    if (unquote('"') || unquote('\\')) {
+      line_ += count_line_ends(unquoted_);
+      return table_.dictionary.cell_of(unquoted_, true);
+    }
+    const std::size_t start = at_;
+    const int cell = read_plain();
+    if (std::count(text_.begin() + start, text_.begin() + at_, '"') % 2 == 0) return cell;
+    throw Error("parse", "A quote that opens on line " + std::to_string(line_) +
+                             " is not closed at the end of a cell. Close or remove it, or set "
+                             "`sep` if the separator was mistaken.");
+  }
+
+  // Reads the quoted cell into unquoted_ and moves past it, if it is well formed.
+  bool unquote(char escape) {
+    unquoted_.clear();
+    for (std::size_t at = at_ + 1; at < text_.size(); ++at) {
+      if (text_[at] == escape && at + 1 < text_.size() && text_[at + 1] == '"') {
+        ++at;
+      } else if (text_[at] == '"') {
+        const std::size_t end = separator_ == ' ' ? at + 1 : skip_blanks(at + 1);
+        if (!ends_cell(end)) return false;
+        at_ = end;
+        return true;
+      }
+      unquoted_ += text_[at];
+    }
+    return false;
+  }
+
+  std::string_view text_;
+  char separator_;
+  int line_;
+  std::size_t at_ = 0;
+  std::array<bool, 256> stops_{};
+  std::string unquoted_;
+  CellTable table_;
+};
+
+}  // namespace
+
+CellDictionary::CellDictionary() : letters_("NA"), ends_{0, 2}, slots_(1024) {}
+
+int CellDictionary::cell_of(std::string_view text, bool quoted) {
+  if (text.empty()) return kBlankCell;
+  if (text.size() <= 9 && (text[0] != '0' || text.size() == 1)) {
+    int number = 0;
+    std::size_t digits = 0;
+    for (; digits < text.size() && text[digits] >= '0' && text[digits] <= '9'; ++digits) {
+      number = 10 * number + (text[digits] - '0');
+    }
+    if (digits == text.size()) return number;
+  }
+  return !quoted && text == "NA" ? kBareNaCell : -find_or_add(text);
+}
+
+int CellDictionary::find_or_add(std::string_view word) {
+  const auto hash = static_cast<std::uint32_t>(std::hash<std::string_view>()(word));
+  const std::size_t mask = slots_.size() - 1;
+  std::size_t slot = hash & mask;
+  for (; slots_[slot].entry != 0; slot = (slot + 1) & mask) {
+    if (slots_[slot].hash == hash && text(slots_[slot].entry) == word) return slots_[slot].entry;
+  }
+  letters_ += word;
+  ends_.push_back(letters_.size());
+  slots_[slot] = {hash, size()};
+  if (2 * ends_.size() > slots_.size()) grow();
+  return size();
+}
+
+void CellDictionary::grow() {
+  std::vector<Slot> larger(4 * slots_.size());
+  const std::size_t mask = larger.size() - 1;
+  for (const Slot& old : slots_) {
+    if (old.entry == 0) continue;
+    std::size_t slot = old.hash & mask;
+    while (larger[slot].entry != 0) slot = (slot + 1) & mask;
+    larger[slot] = old;
+  }
+  slots_.swap(larger);
+}
+
+CellTable split_cells(std::string_view text, char separator, int first_line, int max_rows) {
+  return CellSplitter(text, separator, first_line).run(std::max(max_rows, 0));
+}
+
+}  // namespace dppkit
