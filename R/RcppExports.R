@@ -109,16 +109,36 @@ core_sample_eigen <- function(x, with_vectors) {
     .Call(`_dppkit_core_sample_eigen`, x, with_vectors)
 }
 
-core_scale_for_size <- function(values, size) {
-    .Call(`_dppkit_core_scale_for_size`, values, size)
-}
-
 core_running_mass <- function(rows) {
     .Call(`_dppkit_core_running_mass`, rows)
 }
 
-core_sample_spectral <- function(plan, count, size) {
-    .Call(`_dppkit_core_sample_spectral`, plan, count, size)
+core_tail_grams <- function(rows, group) {
+    .Call(`_dppkit_core_tail_grams`, rows, group)
+}
+
+core_sample_plan <- function(plan, n_items, count) {
+    .Call(`_dppkit_core_sample_plan`, plan, n_items, count)
+}
+
+core_intermediate_sketch <- function(kernel, size) {
+    .Call(`_dppkit_core_intermediate_sketch`, kernel, size)
+}
+
+core_sample_intermediate <- function(kernel, sketch, count, size) {
+    .Call(`_dppkit_core_sample_intermediate`, kernel, sketch, count, size)
+}
+
+core_sketch_scale <- function(kernel, size, max_loss, max_rank) {
+    .Call(`_dppkit_core_sketch_scale`, kernel, size, max_loss, max_rank)
+}
+
+core_ridge_leverage <- function(kernel, lambda, max_rank) {
+    .Call(`_dppkit_core_ridge_leverage`, kernel, lambda, max_rank)
+}
+
+core_run_chain <- function(kernel, count, size, burn_in, thin, max_size, start) {
+    .Call(`_dppkit_core_run_chain`, kernel, count, size, burn_in, thin, max_size, start)
 }
 
 core_match_sets <- function(sets, items) {

@@ -9,14 +9,27 @@ dpp_rescale(kernel, size)
 \arguments{
 \item{kernel}{A kernel or a fit.}
 
-\item{size}{The expected number of items in a draw.}
+\item{size}{The expected number of items in a draw: at least the number of forced directions,
+and below the kernel's rank.}
 }
 \value{
-A kernel.
+A \code{dpp_kernel} with the same items and storage.
 }
 \description{
-Rescale a kernel to an expected size
+Multiplies \code{L} by the constant that gives a draw \code{size} items on average. The law at any fixed
+size stays as it was.
+}
+\details{
+The constant is exact for dense and factored kernels, and for kernels on up to 2,000 points. For
+more points it is estimated from a low-rank sketch, without the full matrix and without touching
+R's random numbers. The expected size is then usually within 1\% of \code{size}, and a warning says
+when the sketch is too coarse to promise much.
 }
 \examples{
-dpp_rescale(dpp_kernel(L = diag(5) + 0.5), size = 2)
+kernel <- dpp_from_points(quakes[1:200, c("long", "lat")], lengthscale = 3)
+sum(predict(kernel))
+sum(predict(dpp_rescale(kernel, size = 5)))
+}
+\seealso{
+\code{\link[=dpp_sample]{dpp_sample()}}, whose \code{size} fixes the size of every draw.
 }

@@ -5,7 +5,16 @@
 \alias{simulate.dpp_kernel}
 \title{Draw random subsets from a DPP}
 \usage{
-dpp_sample(kernel, n = 1, size = NULL)
+dpp_sample(
+  kernel,
+  n = 1,
+  size = NULL,
+  given = NULL,
+  exclude = NULL,
+  method = "auto",
+  burn_in = NULL,
+  thin = NULL
+)
 
 \method{simulate}{dpp_kernel}(object, nsim = 1, seed = NULL, ...)
 }
@@ -14,18 +23,56 @@ dpp_sample(kernel, n = 1, size = NULL)
 
 \item{n, nsim}{The number of draws.}
 
-\item{size}{The number of items in every draw, or \code{NULL} to leave it to chance.}
+\item{size}{The number of items in every draw, the \code{given} ones included, or \code{NULL} to leave it
+to chance. At a fixed size the scale of the kernel does not matter.}
 
-\item{seed}{A seed for this call alone, or \code{NULL}.}
+\item{given}{Labels of items that are in every draw.}
+
+\item{exclude}{Labels of items that are in none.}
+
+\item{method}{The sampler; see Details.}
+
+\item{burn_in, thin}{For \code{"mcmc"}: the steps that are discarded at the start, and the steps for
+each draw. By default \code{thin} is the number of items, kept between 200 and 10,000, or
+\code{20 * size} if that is more, and \code{burn_in} is 20 times \code{thin}.}
+
+\item{seed}{A seed for this call alone, or \code{NULL} to use the current state of R's generator.}
 
 \item{...}{Passed on to \code{dpp_sample()}.}
 }
 \value{
-The draws, as sets.
+The draws as \code{subsets}: a list of label vectors. The attribute \code{"sampler"} is a list with
+the \code{method} used and whether it is \code{exact}; for \code{"mcmc"} also the \code{acceptance} rate, \code{burn_in}
+and \code{thin}.
 }
 \description{
-Draw random subsets from a DPP
+Draws sets in which similar items are unlikely to appear together. Every method but \code{"mcmc"} is
+exact, and its draws are independent. What a method prepares is kept with the kernel, so later
+calls are much quicker than the first. One call for many draws is quicker still.
+}
+\details{
+With N items, r factors and k items in a draw:\tabular{llll}{
+   \code{method} \tab prepares in \tab draws in \tab suits \cr
+   \code{"spectral"} \tab \eqn{N^3} or \eqn{N r^2} \tab \eqn{k^3} \tab most kernels \cr
+   \code{"cholesky"} \tab \eqn{N^3} or \eqn{N r^2} \tab \eqn{N^3} or \eqn{k r^3 \log N} \tab strong attraction \cr
+   \code{"intermediate"} \tab a few passes over the items \tab \eqn{k^6} \tab very many points, k up to 150 \cr
+   \code{"mcmc"} \tab nothing \tab \eqn{k^2} a step \tab what nothing exact can reach \cr
+}
+
+
+\code{"cholesky"} finds no eigenvectors of a dense kernel. \code{"intermediate"} never forms the kernel,
+which must be symmetric. \code{"auto"} takes the exact method that it expects to be quickest. It turns
+to \code{"mcmc"}, with a warning, only for over 100 items from more points than a full matrix allows,
+or for a size that a nonsymmetric kernel all but rules out.
 }
 \examples{
-dpp_sample(dpp_kernel(L = diag(5) + 0.5), n = 3)
+kernel <- dpp_from_points(quakes[1:200, c("long", "lat")], lengthscale = 3)
+dpp_sample(kernel, n = 3, size = 5)
+dpp_sample(kernel, size = 5, given = 1, exclude = 2:100)
+dpp_sample(kernel, n = 3, size = 5, method = "mcmc")
+simulate(kernel, nsim = 2, seed = 1)
+}
+\seealso{
+\code{\link[=dpp_select]{dpp_select()}} for the single most diverse subset, \code{\link[=dpp_rescale]{dpp_rescale()}} to set the expected
+size, and \code{\link[=predict.dpp_kernel]{predict.dpp_kernel()}} for probabilities.
 }

@@ -313,17 +313,6 @@ BEGIN_RCPP
     return rcpp_result_gen;
 END_RCPP
 }
-// core_scale_for_size
-SEXP core_scale_for_size(SEXP values, double size);
-RcppExport SEXP _dppkit_core_scale_for_size(SEXP valuesSEXP, SEXP sizeSEXP) {
-BEGIN_RCPP
-    Rcpp::RObject rcpp_result_gen;
-    Rcpp::traits::input_parameter< SEXP >::type values(valuesSEXP);
-    Rcpp::traits::input_parameter< double >::type size(sizeSEXP);
-    rcpp_result_gen = Rcpp::wrap(core_scale_for_size(values, size));
-    return rcpp_result_gen;
-END_RCPP
-}
 // core_running_mass
 SEXP core_running_mass(SEXP rows);
 RcppExport SEXP _dppkit_core_running_mass(SEXP rowsSEXP) {
@@ -334,15 +323,91 @@ BEGIN_RCPP
     return rcpp_result_gen;
 END_RCPP
 }
-// core_sample_spectral
-SEXP core_sample_spectral(SEXP plan, int count, int size);
-RcppExport SEXP _dppkit_core_sample_spectral(SEXP planSEXP, SEXP countSEXP, SEXP sizeSEXP) {
+// core_tail_grams
+SEXP core_tail_grams(SEXP rows, int group);
+RcppExport SEXP _dppkit_core_tail_grams(SEXP rowsSEXP, SEXP groupSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< SEXP >::type rows(rowsSEXP);
+    Rcpp::traits::input_parameter< int >::type group(groupSEXP);
+    rcpp_result_gen = Rcpp::wrap(core_tail_grams(rows, group));
+    return rcpp_result_gen;
+END_RCPP
+}
+// core_sample_plan
+SEXP core_sample_plan(SEXP plan, int n_items, int count);
+RcppExport SEXP _dppkit_core_sample_plan(SEXP planSEXP, SEXP n_itemsSEXP, SEXP countSEXP) {
 BEGIN_RCPP
     Rcpp::RObject rcpp_result_gen;
     Rcpp::traits::input_parameter< SEXP >::type plan(planSEXP);
+    Rcpp::traits::input_parameter< int >::type n_items(n_itemsSEXP);
     Rcpp::traits::input_parameter< int >::type count(countSEXP);
-    Rcpp::traits::input_parameter< int >::type size(sizeSEXP);
-    rcpp_result_gen = Rcpp::wrap(core_sample_spectral(plan, count, size));
+    rcpp_result_gen = Rcpp::wrap(core_sample_plan(plan, n_items, count));
+    return rcpp_result_gen;
+END_RCPP
+}
+// core_intermediate_sketch
+SEXP core_intermediate_sketch(SEXP kernel, SEXP size);
+RcppExport SEXP _dppkit_core_intermediate_sketch(SEXP kernelSEXP, SEXP sizeSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< SEXP >::type kernel(kernelSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type size(sizeSEXP);
+    rcpp_result_gen = Rcpp::wrap(core_intermediate_sketch(kernel, size));
+    return rcpp_result_gen;
+END_RCPP
+}
+// core_sample_intermediate
+SEXP core_sample_intermediate(SEXP kernel, SEXP sketch, int count, SEXP size);
+RcppExport SEXP _dppkit_core_sample_intermediate(SEXP kernelSEXP, SEXP sketchSEXP, SEXP countSEXP, SEXP sizeSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< SEXP >::type kernel(kernelSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type sketch(sketchSEXP);
+    Rcpp::traits::input_parameter< int >::type count(countSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type size(sizeSEXP);
+    rcpp_result_gen = Rcpp::wrap(core_sample_intermediate(kernel, sketch, count, size));
+    return rcpp_result_gen;
+END_RCPP
+}
+// core_sketch_scale
+SEXP core_sketch_scale(SEXP kernel, double size, double max_loss, int max_rank);
+RcppExport SEXP _dppkit_core_sketch_scale(SEXP kernelSEXP, SEXP sizeSEXP, SEXP max_lossSEXP, SEXP max_rankSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< SEXP >::type kernel(kernelSEXP);
+    Rcpp::traits::input_parameter< double >::type size(sizeSEXP);
+    Rcpp::traits::input_parameter< double >::type max_loss(max_lossSEXP);
+    Rcpp::traits::input_parameter< int >::type max_rank(max_rankSEXP);
+    rcpp_result_gen = Rcpp::wrap(core_sketch_scale(kernel, size, max_loss, max_rank));
+    return rcpp_result_gen;
+END_RCPP
+}
+// core_ridge_leverage
+SEXP core_ridge_leverage(SEXP kernel, double lambda, int max_rank);
+RcppExport SEXP _dppkit_core_ridge_leverage(SEXP kernelSEXP, SEXP lambdaSEXP, SEXP max_rankSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< SEXP >::type kernel(kernelSEXP);
+    Rcpp::traits::input_parameter< double >::type lambda(lambdaSEXP);
+    Rcpp::traits::input_parameter< int >::type max_rank(max_rankSEXP);
+    rcpp_result_gen = Rcpp::wrap(core_ridge_leverage(kernel, lambda, max_rank));
+    return rcpp_result_gen;
+END_RCPP
+}
+// core_run_chain
+SEXP core_run_chain(SEXP kernel, int count, SEXP size, int burn_in, int thin, int max_size, SEXP start);
+RcppExport SEXP _dppkit_core_run_chain(SEXP kernelSEXP, SEXP countSEXP, SEXP sizeSEXP, SEXP burn_inSEXP, SEXP thinSEXP, SEXP max_sizeSEXP, SEXP startSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< SEXP >::type kernel(kernelSEXP);
+    Rcpp::traits::input_parameter< int >::type count(countSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type size(sizeSEXP);
+    Rcpp::traits::input_parameter< int >::type burn_in(burn_inSEXP);
+    Rcpp::traits::input_parameter< int >::type thin(thinSEXP);
+    Rcpp::traits::input_parameter< int >::type max_size(max_sizeSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type start(startSEXP);
+    rcpp_result_gen = Rcpp::wrap(core_run_chain(kernel, count, size, burn_in, thin, max_size, start));
     return rcpp_result_gen;
 END_RCPP
 }
@@ -454,9 +519,14 @@ static const R_CallMethodDef CallEntries[] = {
     {"_dppkit_core_run_set_term", (DL_FUNC) &_dppkit_core_run_set_term, 2},
     {"_dppkit_core_proxes", (DL_FUNC) &_dppkit_core_proxes, 3},
     {"_dppkit_core_sample_eigen", (DL_FUNC) &_dppkit_core_sample_eigen, 2},
-    {"_dppkit_core_scale_for_size", (DL_FUNC) &_dppkit_core_scale_for_size, 2},
     {"_dppkit_core_running_mass", (DL_FUNC) &_dppkit_core_running_mass, 1},
-    {"_dppkit_core_sample_spectral", (DL_FUNC) &_dppkit_core_sample_spectral, 3},
+    {"_dppkit_core_tail_grams", (DL_FUNC) &_dppkit_core_tail_grams, 2},
+    {"_dppkit_core_sample_plan", (DL_FUNC) &_dppkit_core_sample_plan, 3},
+    {"_dppkit_core_intermediate_sketch", (DL_FUNC) &_dppkit_core_intermediate_sketch, 2},
+    {"_dppkit_core_sample_intermediate", (DL_FUNC) &_dppkit_core_sample_intermediate, 4},
+    {"_dppkit_core_sketch_scale", (DL_FUNC) &_dppkit_core_sketch_scale, 4},
+    {"_dppkit_core_ridge_leverage", (DL_FUNC) &_dppkit_core_ridge_leverage, 3},
+    {"_dppkit_core_run_chain", (DL_FUNC) &_dppkit_core_run_chain, 7},
     {"_dppkit_core_match_sets", (DL_FUNC) &_dppkit_core_match_sets, 2},
     {"_dppkit_core_set_kinds", (DL_FUNC) &_dppkit_core_set_kinds, 1},
     {"_dppkit_core_group_sets", (DL_FUNC) &_dppkit_core_group_sets, 3},

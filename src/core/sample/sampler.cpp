@@ -1,6 +1,7 @@
 #include "core/sample/sampler.h"
 
 #include <algorithm>
+#include <utility>
 
 #include "core/base/monitor.h"
 #include "core/base/threads.h"

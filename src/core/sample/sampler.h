@@ -11,7 +11,7 @@ namespace dppkit {
 // Stands for a size that is left to chance.
 constexpr int kAnySize = -1;
 
-// An exact sampler, prepared once. Draws are independent, and several threads may draw at once.
+// An exact sampler, prepared once. Draws are independent and leave it unchanged.
 class Sampler {
  public:
   virtual ~Sampler() = default;
@@ -19,6 +19,8 @@ class Sampler {
   // Distinct positions, in no particular order.
   virtual std::vector<int> draw(Random& random) const = 0;
 
+  // False when draws belong on the main thread: they call the host, or take so long that they must
+  // notice an interrupt.
   virtual bool thread_safe() const { return true; }
 };
 

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <numeric>
 #include <string>
 
 #include "core/base/categorical.h"
@@ -15,7 +16,7 @@ namespace {
 constexpr int kItemsPerGroup = 8;
 // At least one proposal in k succeeds on average, so 100 k failures mean broken eigenvectors.
 constexpr long kProposalsPerDimension = 100;
-constexpr int kInterruptibleSize = 128;
+constexpr int kLongDrawSize = 600;
 constexpr const char* kBrokenBasis = "The stored eigenvectors are damaged. Build the kernel again.";
 
 Index group_count(Index n_items) { return (n_items + kItemsPerGroup - 1) / kItemsPerGroup; }
@@ -38,13 +39,13 @@ void drop_direction(double* basis, int height, int width, double* coordinates, d
 
 }  // namespace
 
-double scale_for_size(const ConstVectorRef& values, double size, double linear) {
+double scale_for_size(const ConstVectorRef& values, double size, Bulk bulk) {
   double low = -700;
   double high = 700;
   while (high - low > 1e-12) {
     const double middle = (low + high) / 2;
     const double scale = std::exp(middle);
-    double mean = scale * linear;
+    double mean = bulk.count * chance_of(scale * bulk.value);
     for (Index j = 0; j < values.size(); ++j) mean += chance_of(scale * values[j]);
     (mean < size ? low : high) = middle;
   }
@@ -95,7 +96,7 @@ void SpectralSampler::set_values(const ConstVectorRef& values, int size) {
   double scale = 1;
   if (size != kAnySize) {
     if (size < fewest || size > most) {
-      throw Error("size", "A draw from this kernel has " + std::to_string(fewest) + " to " +
+      throw Error("rank", "A draw from this kernel has " + std::to_string(fewest) + " to " +
                               std::to_string(most) + " items (its rank), not " +
                               std::to_string(size) + ".");
     }
@@ -158,7 +159,7 @@ std::vector<int> SpectralSampler::draw_projection(const std::vector<int>& eigenv
   for (Index j = 0; j < k; ++j) basis[j * k + j] = 1;
 
   for (int width = k; width > 0; --width) {
-    if (k > kInterruptibleSize) check_interrupt();
+    if (k > kLongDrawSize) check_interrupt();
     for (long tries = 0;; ++tries) {
       require(tries < kProposalsPerDimension * k, "object", kBrokenBasis);
       const int item = propose(eigenvectors[random.below(k)], random);
@@ -172,6 +173,11 @@ std::vector<int> SpectralSampler::draw_projection(const std::vector<int>& eigenv
     }
   }
   return items;
+}
+
+bool SpectralSampler::thread_safe() const {
+  const auto certain = static_cast<double>(certain_.size());
+  return std::accumulate(chances_.begin(), chances_.end(), certain) <= kLongDrawSize;
 }
 
 std::vector<int> SpectralSampler::draw(Random& random) const {

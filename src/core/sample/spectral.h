@@ -7,9 +7,15 @@
 
 namespace dppkit {
 
-// The t with sum_j t l_j / (1 + t l_j) + t `linear` = `size`, for finite eigenvalues l >= 0.
-// When no t reaches the size, the result is huge but finite.
-double scale_for_size(const ConstVectorRef& values, double size, double linear = 0);
+// An eigenvalue that occurs `count` times.
+struct Bulk {
+  double count = 0;
+  double value = 0;
+};
+
+// The t with sum_j t l_j / (1 + t l_j) = `size`, over the finite eigenvalues l >= 0 of `values` and
+// `bulk`. When no t reaches the size, the result is huge but finite.
+double scale_for_size(const ConstVectorRef& values, double size, Bulk bulk = {});
 
 // For eigenvectors given as `rows`, m x N: running sums of each one's squares over groups of items.
 Matrix running_mass(const ConstMatrixRef& rows);
@@ -34,6 +40,7 @@ class SpectralSampler : public Sampler {
   void set_values(const ConstVectorRef& values, int size = kAnySize);
 
   std::vector<int> draw(Random& random) const override;
+  bool thread_safe() const override;
 
   // The two halves of a draw, which has as many items as there are eigenvectors.
   std::vector<int> choose_eigenvectors(Random& random) const;

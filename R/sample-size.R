@@ -1,0 +1,193 @@
+# The size of a draw. The law at a fixed size k is the same for every multiple t L, so all work is
+# done at the "tilt" t whose draws have about k items. There k is a likely size, and nothing
+# overflows however L was scaled.
+
+# Below this, the chance of a size cannot be told from zero.
+SIZE_CHANCE_NOISE <- 1e-12
+
+# Like cached(), but keeps only the value for the latest `tag`.
+cached_latest <- function(kernel, key, tag, value) {
+  slot <- cached(kernel, key, new.env(parent = emptyenv()))
+  if (!identical(slot$entry$tag, list(tag))) slot$entry <- list(tag = list(tag), value = value)
+  slot$entry$value
+}
+
+# The size of the largest possible draw.
+largest_draw <- function(kernel, size = NULL, vectors = TRUE) {
+  if (!has_diagonal_part(kernel)) {
+    return(ncol(kernel$forced) + length(spectral_form(kernel, size, vectors)$spectrum))
+  }
+  bare <- kernel$diagonal == 0
+  if (!any(bare)) return(length(bare))
+  V <- core_orthonormal_basis(kernel$forced[bare, , drop = FALSE])
+  form <- factor_form(kernel$factors[bare, , drop = FALSE], kernel[["core"]], V, kernel$symmetric)
+  sum(!bare) + nrow(form$rows)
+}
+
+check_forced_size <- function(kernel, size) {
+  if (size < ncol(kernel$forced)) {
+    abort(
+      "impossible", "The kernel has %s, so no draw has fewer items than that. Raise `size`.",
+      count_of(ncol(kernel$forced), "forced direction")
+    )
+  }
+}
+
+abort_above_rank <- function(rank) {
+  abort(
+    "rank", "The kernel's numerical rank is %s, so no draw is larger. %s", format_count(rank),
+    "Lower `size`, or use more features or a shorter lengthscale.",
+    data = list(rank = rank)
+  )
+}
+
+expected_form_size <- function(form) {
+  if (is.null(form$odds)) return(form$forced + sum(Re(form$spectrum / (1 + form$spectrum))))
+  absent <- 1 / (1 + form$odds)
+  sum(form$odds * absent) + sum(marginal_core(form) * weighted_gram(form$rows, absent))
+}
+
+weighted_gram <- function(rows, weights) {
+  core_product(scale_columns(rows, weights), rows, transpose_b = TRUE)
+}
+
+# The scale at which a draw has `size` items on average, give or take `slack`. `size` must lie
+# strictly between the smallest and the largest draw.
+solve_scale <- function(kernel, size, slack, vectors = TRUE, resolve = size) {
+  if (has_diagonal_part(kernel)) {
+    magnitude <- sum(kernel$diagonal) + sum(kernel$factors^2) * max(abs(kernel[["core"]] %||% 1))
+    mean_at <- function(scale) expected_form_size(scaled_form(kernel, scale))
+  } else {
+    form <- spectral_form(kernel, resolve, vectors)
+    magnitude <- sum(Mod(form$spectrum))
+    mean_at <- function(scale) {
+      expected_form_size(list(forced = form$forced, spectrum = scale * form$spectrum))
+    }
+  }
+  excess <- function(power) {
+    gap <- mean_at(exp(power) / magnitude) - size
+    if (!is.finite(gap)) abort("numerical", "The kernel's entries span too wide a range to rescale.")
+    if (abs(gap) <= slack) 0 else gap
+  }
+  exp(find_crossing(excess, log(size - ncol(kernel$forced)))) / magnitude
+}
+
+# A root of an increasing function, searched outwards from `start`.
+find_crossing <- function(f, start) {
+  near <- c(at = start, value = f(start))
+  step <- -sign(near[["value"]])
+  while (step != 0) {
+    far <- c(at = near[["at"]] + step, value = f(near[["at"]] + step))
+    if (far[["value"]] * near[["value"]] <= 0) {
+      ends <- if (step > 0) rbind(near, far) else rbind(far, near)
+      return(stats::uniroot(f, ends[, 1], f.lower = ends[1, 2], f.upper = ends[2, 2], tol = 1e-13)$root)
+    }
+    near <- far
+    step <- sign(step) * min(2 * abs(step), 8)
+  }
+  start
+}
+
+# The form at the tilt for `size`, with that `scale` and the `largest` draw.
+tilted_form <- function(kernel, size, vectors = TRUE) {
+  cached_latest(kernel, "sample_tilt", list(size, vectors), {
+    check_forced_size(kernel, size)
+    smallest <- ncol(kernel$forced)
+    largest <- largest_draw(kernel, size, vectors)
+    if (size > largest) abort_above_rank(largest)
+    target <- min(max(size, smallest + 0.25), largest - 0.25)
+    scale <- if (largest == smallest) 1 else solve_scale(kernel, target, 0.1, vectors, size)
+    c(scaled_form(kernel, scale, size, vectors), list(scale = scale, largest = largest))
+  })
+}
+
+# Fourier inversion of G(z) = E z^|Y|: P(|Y| = size) is sum(Re(weights * G(z))). Only sizes that
+# are as many apart as there are nodes get confused, and Bernstein's inequality gives those a chance
+# under 1e-16. An odd count keeps z = -1 out, where G can vanish; conjugate nodes are left out.
+size_nodes <- function(form, size) {
+  jump <- if (is.null(form$core) && !is.complex(form$spectrum)) 1 else 2
+  variance <- jump * (min(size - form$forced, form$largest - size) + 1)
+  reach <- 12.3 * jump + sqrt((12.3 * jump)^2 + 74 * variance)
+  half <- ceiling(min(reach, form$largest - form$forced) / 2)
+  angles <- 2 * pi * (0:half) / (2 * half + 1)
+  list(z = exp(1i * angles), weights = c(1, rep(2, half)) * exp(-1i * size * angles) / (2 * half + 1))
+}
+
+# G(z) = det(I + (z - 1) K). With a diagonal part, also the pieces of Woodbury's identity for it.
+size_generator <- function(form, z, W = marginal_core(form)) {
+  if (is.null(form$odds)) {
+    return(list(value = z^form$forced * exp(sum(log((1 + z * form$spectrum) / (1 + form$spectrum))))))
+  }
+  inverse <- 1 / (1 + z * form$odds)
+  gram <- weighted_gram(form$rows, Re(inverse)) + 1i * weighted_gram(form$rows, Im(inverse))
+  system <- diag(nrow(W)) + (z - 1) * W %*% gram
+  values <- if (nrow(W) > 0) eigen(system, symmetric = FALSE, only.values = TRUE)$values
+  value <- exp(sum(log(as.complex(values))) - sum(log(inverse * (1 + form$odds))))
+  list(value = value, inverse = inverse, system = system)
+}
+
+# P(|Y| = size) under the tilted form.
+size_chance <- function(form, size) {
+  nodes <- size_nodes(form, size)
+  W <- if (!is.null(form$odds)) marginal_core(form)
+  values <- vapply(nodes$z, function(z) size_generator(form, z, W)$value, 0i)
+  chance <- sum(Re(nodes$weights * values))
+  if (chance > SIZE_CHANCE_NOISE) min(chance, 1) else 0
+}
+
+check_size_chance <- function(chance, size) {
+  if (chance <= SIZE_CHANCE_NOISE) {
+    abort(
+      "impossible", "The kernel gives probability zero to draws of %s. %s", count_of(size, "item"),
+      "A purely skew-symmetric part adds items only in pairs. Try one more or one fewer."
+    )
+  }
+  chance
+}
+
+# The log of the summed weights det(L_A) of the sets of this size; -Inf if it is impossible.
+fixed_size_log_weight <- function(kernel, size) {
+  if (size < ncol(kernel$forced) || size > largest_draw(kernel, size, FALSE)) return(-Inf)
+  form <- tilted_form(kernel, size, vectors = FALSE)
+  log(size_chance(form, size)) + form$log_weight - (size - form$forced) * log(form$scale)
+}
+
+# log P(|Y| = size)
+fixed_size_log_normalizer <- function(kernel, size) {
+  fixed_size_log_weight(kernel, size) - scaled_form(kernel, 1, size, vectors = FALSE)$log_weight
+}
+
+# P(i in Y | |Y| = size) for each item, from E[z^|Y|; i in Y] = z G(z) [K (I + (z - 1) K)^-1]_ii.
+fixed_size_inclusion <- function(kernel, size) {
+  form <- tilted_form(kernel, size)
+  nodes <- size_nodes(form, size)
+  W <- if (!is.null(form$odds) || !is.null(form$core)) marginal_core(form)
+  chance <- 0
+  joint <- 0
+  on.exit(close_progress())
+  for (j in seq_along(nodes$z)) {
+    generator <- size_generator(form, nodes$z[j], W)
+    weight <- nodes$weights[j] * generator$value
+    chance <- chance + Re(weight)
+    if (Mod(weight) > 1e-20) joint <- joint + inclusion_term(form, W, generator, nodes$z[j], weight)
+    update_progress("Summing over sizes", j, length(nodes$z))
+  }
+  if (is.null(form$odds)) joint <- row_quadratics(form$rows, joint)
+  pmin(pmax(joint / check_size_chance(chance, size), 0), 1)
+}
+
+# One node's share: by item if there is a diagonal part, else as a core for the form's rows.
+inclusion_term <- function(form, W, generator, z, weight) {
+  if (is.null(W)) {
+    return(Re(weight * c(z * form$bound / (1 + z * form$bound), rep(1, form$forced))))
+  }
+  if (is.null(form$odds)) return(Re(weight * z * solve(diag(nrow(W)) + (z - 1) * W, W)))
+  core <- if (nrow(W) > 0) solve(generator$system, W + 0i) else W
+  low_rank <- row_quadratics(form$rows, Re(core)) + 1i * row_quadratics(form$rows, Im(core))
+  Re(weight * z * generator$inverse * (form$odds + (1 + form$odds) * generator$inverse * low_rank))
+}
+
+# diag(t(rows) %*% core %*% rows); a vector stands for a diagonal core.
+row_quadratics <- function(rows, core) {
+  colSums(rows * if (is.matrix(core)) core_product(core, rows) else core * rows)
+}
