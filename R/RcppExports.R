@@ -77,6 +77,10 @@ core_condition <- function(kernel, given, kept, dense) {
     .Call(`_dppkit_core_condition`, kernel, given, kept, dense)
 }
 
+core_law_distance <- function(a, b) {
+    .Call(`_dppkit_core_law_distance`, a, b)
+}
+
 core_count_sets <- function(compressed) {
     .Call(`_dppkit_core_count_sets`, compressed)
 }
@@ -139,6 +143,14 @@ core_ridge_leverage <- function(kernel, lambda, max_rank) {
 
 core_run_chain <- function(kernel, count, size, burn_in, thin, max_size, start) {
     .Call(`_dppkit_core_run_chain`, kernel, count, size, burn_in, thin, max_size, start)
+}
+
+core_select_greedy <- function(kernel, given, candidates, criterion, size, stop_at_no_gain) {
+    .Call(`_dppkit_core_select_greedy`, kernel, given, candidates, criterion, size, stop_at_no_gain)
+}
+
+core_select_refine <- function(kernel, given, chosen, candidates, criterion) {
+    .Call(`_dppkit_core_select_refine`, kernel, given, chosen, candidates, criterion)
 }
 
 core_match_sets <- function(sets, items) {

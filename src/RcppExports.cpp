@@ -222,6 +222,17 @@ BEGIN_RCPP
     return rcpp_result_gen;
 END_RCPP
 }
+// core_law_distance
+SEXP core_law_distance(SEXP a, SEXP b);
+RcppExport SEXP _dppkit_core_law_distance(SEXP aSEXP, SEXP bSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< SEXP >::type a(aSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type b(bSEXP);
+    rcpp_result_gen = Rcpp::wrap(core_law_distance(a, b));
+    return rcpp_result_gen;
+END_RCPP
+}
 // core_count_sets
 SEXP core_count_sets(SEXP compressed);
 RcppExport SEXP _dppkit_core_count_sets(SEXP compressedSEXP) {
@@ -411,6 +422,35 @@ BEGIN_RCPP
     return rcpp_result_gen;
 END_RCPP
 }
+// core_select_greedy
+SEXP core_select_greedy(SEXP kernel, SEXP given, SEXP candidates, SEXP criterion, int size, bool stop_at_no_gain);
+RcppExport SEXP _dppkit_core_select_greedy(SEXP kernelSEXP, SEXP givenSEXP, SEXP candidatesSEXP, SEXP criterionSEXP, SEXP sizeSEXP, SEXP stop_at_no_gainSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< SEXP >::type kernel(kernelSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type given(givenSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type candidates(candidatesSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type criterion(criterionSEXP);
+    Rcpp::traits::input_parameter< int >::type size(sizeSEXP);
+    Rcpp::traits::input_parameter< bool >::type stop_at_no_gain(stop_at_no_gainSEXP);
+    rcpp_result_gen = Rcpp::wrap(core_select_greedy(kernel, given, candidates, criterion, size, stop_at_no_gain));
+    return rcpp_result_gen;
+END_RCPP
+}
+// core_select_refine
+SEXP core_select_refine(SEXP kernel, SEXP given, SEXP chosen, SEXP candidates, SEXP criterion);
+RcppExport SEXP _dppkit_core_select_refine(SEXP kernelSEXP, SEXP givenSEXP, SEXP chosenSEXP, SEXP candidatesSEXP, SEXP criterionSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< SEXP >::type kernel(kernelSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type given(givenSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type chosen(chosenSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type candidates(candidatesSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type criterion(criterionSEXP);
+    rcpp_result_gen = Rcpp::wrap(core_select_refine(kernel, given, chosen, candidates, criterion));
+    return rcpp_result_gen;
+END_RCPP
+}
 // core_match_sets
 SEXP core_match_sets(SEXP sets, SEXP items);
 RcppExport SEXP _dppkit_core_match_sets(SEXP setsSEXP, SEXP itemsSEXP) {
@@ -511,6 +551,7 @@ static const R_CallMethodDef CallEntries[] = {
     {"_dppkit_core_top_items", (DL_FUNC) &_dppkit_core_top_items, 4},
     {"_dppkit_core_hidden_item_ranks", (DL_FUNC) &_dppkit_core_hidden_item_ranks, 2},
     {"_dppkit_core_condition", (DL_FUNC) &_dppkit_core_condition, 4},
+    {"_dppkit_core_law_distance", (DL_FUNC) &_dppkit_core_law_distance, 2},
     {"_dppkit_core_count_sets", (DL_FUNC) &_dppkit_core_count_sets, 1},
     {"_dppkit_core_pair_counts", (DL_FUNC) &_dppkit_core_pair_counts, 2},
     {"_dppkit_core_restrict_sets", (DL_FUNC) &_dppkit_core_restrict_sets, 3},
@@ -527,6 +568,8 @@ static const R_CallMethodDef CallEntries[] = {
     {"_dppkit_core_sketch_scale", (DL_FUNC) &_dppkit_core_sketch_scale, 4},
     {"_dppkit_core_ridge_leverage", (DL_FUNC) &_dppkit_core_ridge_leverage, 3},
     {"_dppkit_core_run_chain", (DL_FUNC) &_dppkit_core_run_chain, 7},
+    {"_dppkit_core_select_greedy", (DL_FUNC) &_dppkit_core_select_greedy, 6},
+    {"_dppkit_core_select_refine", (DL_FUNC) &_dppkit_core_select_refine, 5},
     {"_dppkit_core_match_sets", (DL_FUNC) &_dppkit_core_match_sets, 2},
     {"_dppkit_core_set_kinds", (DL_FUNC) &_dppkit_core_set_kinds, 1},
     {"_dppkit_core_group_sets", (DL_FUNC) &_dppkit_core_group_sets, 3},

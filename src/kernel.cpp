@@ -4,6 +4,7 @@
 
 #include "binding.h"
 #include "core/kernel/conditioned.h"
+#include "core/kernel/law_distance.h"
 #include "core/kernel/predictions.h"
 #include "core/kernel/validity.h"
 #include "core/linalg/lu.h"
@@ -147,5 +148,15 @@ SEXP core_condition(SEXP kernel, SEXP given, SEXP kept, bool dense) {
         Rcpp::Named("left") = write_matrix(result->elimination().left),
         Rcpp::Named("amplification") = write_vector(result->elimination().amplification),
         Rcpp::Named("L") = matrix);
+  });
+}
+
+// The total variation distance and the Kullback-Leibler divergence, from two marginal kernels.
+// [[Rcpp::export(rng = false)]]
+SEXP core_law_distance(SEXP a, SEXP b) {
+  return guarded([&] {
+    require(view_square(a).rows() == view_square(b).rows(), "object", "Two matrices do not match.");
+    const LawDistance distance = law_distance(view_matrix(a), view_matrix(b));
+    return Rcpp::NumericVector::create(distance.total_variation, distance.kullback_leibler);
   });
 }

@@ -17,7 +17,6 @@ namespace {
 
 constexpr double kSinglePivotShare = 0.1;  // of its column's largest entry, else two rows pivot
 constexpr double kClearlyNegative = 0.01;
-constexpr double kSmallPivot = 0.004;  // kNegligible times this is a few units of rounding
 constexpr double kForcedNoise = 1e-10;
 
 // Item i gets the size L_ii + c |V_i|^2, or that of its skew part if larger. Adding c V V' to L

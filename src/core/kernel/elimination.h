@@ -7,6 +7,9 @@ namespace dppkit {
 // A pivot this small, relative to the items' own scale, is rounding error.
 constexpr double kNegligible = 1e-12;
 
+// A relative pivot below this amplifies a few units of rounding beyond kNegligible.
+constexpr double kSmallPivot = 0.004;
+
 // For a set A of k items the bordered matrix M = [L_A V_A; -V_A' 0] has k + p rows, a positive
 // semidefinite symmetric part, and a determinant proportional to P(Y = A). Its left and right null
 // spaces coincide, so pivots of one or two rows and the same columns reveal its rank.

@@ -1,0 +1,135 @@
+#' Score a model on held-out sets
+#'
+#' Every measure is a weighted mean over the sets, and stands beside the same measure for a baseline
+#' that knows only how popular each item is. Popularity is the frequency in the training data of a
+#' fit, and otherwise the model's own inclusion probability.
+#'
+#' For `mpr` and `precision`, each item of each set of two or more is hidden in turn, and all items
+#' outside the rest are scored as the next item. The mean is taken within a set and then over sets.
+#' When the rest itself is impossible, the model has no opinion and is scored as a random guess.
+#'
+#' @inheritParams predict.dpp_kernel
+#' @param kernel A kernel, a fit, or a log-submodular model.
+#' @param newdata The held-out sets, with their weights if they have any.
+#' @param k How many of the top items count as a hit for `precision`.
+#' @return A data frame of one row:
+#' * `n`: the total weight of the sets.
+#' * `loglik`: the mean log-probability. It is `-Inf`, with a warning of class
+#'   `dppkit_warning_impossible`, when the model rules out a set.
+#' * `mpr`: the mean percentile rank, the percentage of items that score no higher than the hidden
+#'   one. 100 is best, and guessing gives about 50.
+#' * `precision`: the share of hidden items among the top `k`, with ties broken at random. Like
+#'   `mpr`, it is `NA` when no set has two items.
+#' * `auc`: the chance that a held-out set is more probable than a uniformly random one, where the
+#'   random sets have the sizes of the held-out ones. [set.seed()] fixes them.
+#' * `loglik_popularity`, `mpr_popularity`, `precision_popularity`, `auc_popularity`: the same for
+#'   independent items. Counts from training data are smoothed by a half.
+#' * `n_impossible`: the weight of the sets that the model rules out.
+#' * `loglik_possible`: the mean log-probability of the others.
+#' @examples
+#' kernel <- dpp_from_points(scale(datasets::mtcars), size = 5)
+#' set.seed(1)
+#' dpp_evaluate(kernel, dpp_sample(kernel, 200))
+#' @export
+dpp_evaluate <- function(kernel, newdata, k = 5, unknown = c("error", "drop")) {
+  model <- if (inherits(kernel, "submod")) check_object(kernel, "submod") else check_kernel(kernel)
+  k <- check_count(k, min = 1)
+  unknown <- check_choice(unknown, c("error", "drop"))
+  if (missing(newdata) || is.null(newdata)) abort("argument", "`newdata` must hold the test sets.")
+  sets <- compress_sets(newdata, item_names(model), unknown, "newdata")
+  sets$weights <- sets$weights %||% rep(1, length(sets$sizes))
+  counted <- which(sets$weights > 0)
+  if (length(counted) == 0) abort("argument", "`newdata` has no set with a positive weight.")
+  sets <- take_compressed(sets, counted)
+
+  popularity <- item_popularity(model)
+  random <- random_sets_like(sets)
+  logprob <- model_log_probabilities(model, sets)
+  baseline <- independent_log_probabilities(popularity, sets)
+  possible <- logprob > -Inf
+  warn_impossible_test_sets(counted[!possible])
+  larger <- take_compressed(sets, which(sets$sizes >= 2))
+  completion <- completion_scores(model_hidden_ranks(model, larger), larger, k)
+  popular <- completion_scores(popularity_hidden_ranks(popularity, larger), larger, k)
+  auc <- function(held_out, others) weighted_auc(held_out, sets$weights, others, random$weights)
+  data.frame(
+    n = sum(sets$weights), loglik = stats::weighted.mean(logprob, sets$weights),
+    mpr = completion$mpr, precision = completion$precision,
+    auc = auc(logprob, model_log_probabilities(model, random)),
+    loglik_popularity = stats::weighted.mean(baseline, sets$weights),
+    mpr_popularity = popular$mpr, precision_popularity = popular$precision,
+    auc_popularity = auc(baseline, independent_log_probabilities(popularity, random)),
+    n_impossible = sum(sets$weights[!possible]),
+    loglik_possible = if (any(possible)) {
+      stats::weighted.mean(logprob, sets$weights * possible)
+    } else {
+      -Inf
+    }
+  )
+}
+
+warn_impossible_test_sets <- function(sets) {
+  if (length(sets) == 0) return(invisible())
+  warn(
+    "impossible", "The model gives probability zero to %s of `newdata` (%s), so `loglik` is -Inf. %s",
+    count_of(length(sets), "set"), list_labels(sets),
+    "`loglik_possible` leaves them out. A fit chosen by dpp_cv() keeps unseen items possible.",
+    data = list(sets = sets)
+  )
+}
+
+# The compressed sets numbered `which`, which may repeat.
+take_compressed <- function(sets, which) {
+  starts <- cumsum(sets$sizes) - sets$sizes + 1L
+  list(
+    positions = sets$positions[sequence(sets$sizes[which], starts[which])],
+    sizes = sets$sizes[which], weights = sets$weights[which], n_items = sets$n_items
+  )
+}
+
+sum_within_sets <- function(values, sets) {
+  totals <- numeric(length(sets$sizes))
+  totals[sets$sizes > 0] <- rowsum(as.double(values), set_owners(sets$sizes))
+  totals
+}
+
+item_popularity <- function(model) {
+  data <- model[["data"]]
+  frequency <- if (is.list(data)) data[["frequency"]]
+  if (is.null(frequency)) return(as.vector(predict(model)))
+  frequency <- check_vector(frequency, length(item_names(model)), 0, "kernel$data$frequency")
+  n <- check_number(data[["n"]], 0, name = "kernel$data$n")
+  (n * pmin(frequency, 1) + 0.5) / (n + 1)
+}
+
+model_log_probabilities <- function(model, sets) {
+  if (inherits(model, "dpp_kernel")) return(set_log_probabilities(model, sets))
+  as.vector(predict(model, expand_sets(sets, item_names(model)), type = "logprob"))
+}
+
+independent_log_probabilities <- function(inclusion, sets) {
+  always <- inclusion >= 1
+  log_absent <- ifelse(always, 0, log1p(-inclusion))
+  log_odds <- log(inclusion) - log_absent
+  result <- sum(log_absent) + sum_within_sets(log_odds[sets$positions], sets)
+  ifelse(sum_within_sets(always[sets$positions], sets) < sum(always), -Inf, result)
+}
+
+# Uniform sets with the sizes and weights of `sets`, several for each when there are few.
+random_sets_like <- function(sets, at_least = 5000) {
+  count <- length(sets$sizes)
+  random <- take_compressed(sets, rep(seq_len(count), ceiling(at_least / count)))
+  n <- sets$n_items
+  draw <- function(size) sample.int(n, size, useHash = n > 1000 && size <= n / 2)
+  random$positions <- as.integer(unlist(lapply(random$sizes, draw)))
+  random
+}
+
+# P(positive > negative) + P(positive = negative) / 2, up to rounding error in the scores.
+weighted_auc <- function(positive, positive_weights, negative, negative_weights) {
+  ordered <- order(negative)
+  share <- c(0, cumsum(negative_weights[ordered])) / sum(negative_weights)
+  below <- findInterval(positive - 1e-9, negative[ordered], left.open = TRUE)
+  not_above <- findInterval(positive + 1e-9, negative[ordered])
+  stats::weighted.mean(share[below + 1] + share[not_above + 1], positive_weights) / 2
+}

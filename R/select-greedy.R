@@ -1,0 +1,144 @@
+#' Select a diverse subset of good items
+#'
+#' Looks for the most probable set by adding, at each step, the item that raises the probability
+#' most. Nothing is random: use [dpp_sample()] for that. Finding the very best set is NP-hard, and
+#' neither the greedy picks nor their refinement is sure to reach it.
+#'
+#' Write `L[i, j] = q[i] * S[i, j] * q[j]` with a unit diagonal in `S`. The criterion is
+#' `2 * diversity * log det(S[Y, Y]) + 2 * (1 - diversity) * sum(log(q[Y]^2))`, which at the default
+#' is `log det(L[Y, Y])`. With forced directions the diagonal of `L` is not unique, and `q^2` stands
+#' for an item's odds of inclusion.
+#'
+#' @param kernel A kernel or a fit.
+#' @param size The number of items, `given` included. With `NULL`, picking stops when no item has a
+#'   positive gain, so the scale of `L` sets the size.
+#' @param given Labels of items to start from.
+#' @param exclude Labels of items never to pick.
+#' @param diversity The dial, from 0 for quality alone to 1 for diversity alone. At any setting, an
+#'   item that would make the set impossible is skipped.
+#' @param refine Whether to go on exchanging one picked item for another until no exchange raises
+#'   the criterion. The final set is listed in its own greedy order.
+#' @return A data frame of class `dpp_selection`, in pick order, with `item` and `gain`, the rise in
+#'   the criterion. For a symmetric kernel gains never rise. The given items come first, with the
+#'   gain `NA`. A pick that a forced direction demands has the gain `Inf`, as the set has
+#'   probability zero without it.
+#' @examples
+#' quakes <- datasets::quakes
+#' kernel <- dpp_from_points(quakes[c("long", "lat")], lengthscale = 3, quality = quakes$mag)
+#' chosen <- dpp_select(kernel, size = 12, refine = TRUE)
+#' chosen
+#' plot(chosen)
+#' @export
+dpp_select <- function(kernel, size = NULL, given = NULL, exclude = NULL, diversity = 0.5,
+                       refine = FALSE) {
+  kernel <- check_kernel(kernel)
+  task <- match_condition(kernel, given, exclude)
+  task$candidates <- remaining_positions(kernel, c(task$given, task$exclude))
+  task$criterion <- selection_criterion(kernel, check_number(diversity, 0, 1))
+  refine <- check_flag(refine)
+  picks <- if (is.null(size)) {
+    pick_while_gaining(kernel, task)
+  } else {
+    pick_up_to(kernel, task, check_count(size))
+  }
+  if (refine && diversity > 0 && length(picks$positions) > 0) {
+    picks <- refine_picks(kernel, task, picks)
+  }
+  new_selection(kernel, task, picks)
+}
+
+selection_criterion <- function(kernel, diversity) {
+  if (diversity == 0.5) return(list(diversity = diversity))
+  squared_quality <- if (ncol(kernel$forced) == 0) {
+    core_kernel_diagonal(kernel)
+  } else {
+    inclusion <- marginal_form(kernel)$inclusion
+    inclusion / pmax(1 - inclusion, 1e-16)
+  }
+  lowest <- min(squared_quality[squared_quality > 0], 1)
+  list(diversity = diversity, bonus = (2 - 4 * diversity) * log(pmax(squared_quality, lowest)))
+}
+
+bytes_per_pick <- function(kernel) (if (kernel$symmetric) 12 else 16) * length(kernel$items)
+
+greedy_picks <- function(kernel, task, count, stop_at_no_gain = FALSE) {
+  check_set_sizes(length(task$given), kernel)
+  core_select_greedy(kernel, task$given, task$candidates, task$criterion, count, stop_at_no_gain) %||%
+    abort_impossible_condition(kernel, task$given, task$exclude)
+}
+
+pick_while_gaining <- function(kernel, task) {
+  affordable <- floor(memory_budget() / (2 * bytes_per_pick(kernel)))
+  picks <- greedy_picks(kernel, task, min(length(task$candidates), affordable), TRUE)
+  count <- length(picks$positions)
+  if (count < length(task$candidates)) {
+    check_memory(2 * (count + 1) * bytes_per_pick(kernel), "This selection", "Give a `size`.")
+  }
+  if (count + length(task$given) == 0) {
+    inform("empty", "No single item is more probable than the empty set. Give a `size`.")
+  }
+  picks
+}
+
+pick_up_to <- function(kernel, task, size) {
+  n_given <- length(task$given)
+  count <- size - n_given
+  if (count < 0) {
+    abort("argument", "`size` is %d, but it counts the %s.", size, count_of(n_given, "given item"))
+  }
+  if (count > length(task$candidates)) {
+    available <- count_of(n_given + length(task$candidates), "item")
+    abort("argument", "`size` is %d, but the ground set offers only %s.", size, available)
+  }
+  check_memory(
+    count * bytes_per_pick(kernel), sprintf("Selecting %s", count_of(size, "item")),
+    "Use a smaller `size`."
+  )
+  picks <- complete_picks(kernel, task, count)
+  reached <- n_given + length(picks$positions)
+  if (reached > size) {
+    abort(
+      "impossible", "`size` is %d, but forced directions give every set at least %s.",
+      size, count_of(reached, "item")
+    )
+  }
+  if (reached < size) {
+    abort(
+      "rank", "`size` is %d, but no item can be added after %d: %s Use a smaller `size`.", size,
+      reached, "that is the numerical rank of the kernel on these items.",
+      data = list(rank = reached)
+    )
+  }
+  picks
+}
+
+# In a nonsymmetric kernel some items can join only in pairs. When no single one can, the likeliest
+# is taken on trust, and its partner then follows as a forced pick.
+complete_picks <- function(kernel, task, count) {
+  picks <- greedy_picks(kernel, task, count)
+  while (!kernel$symmetric && length(picks$positions) <= count - 2) {
+    rest <- task
+    rest$given <- c(task$given, picks$positions)
+    rest$candidates <- setdiff(task$candidates, picks$positions)
+    inclusion <- marginal_form(condition_kernel(kernel, rest$given, task$exclude))$inclusion
+    if (max(inclusion) == 0) break
+    first <- rest$candidates[which.max(inclusion)]
+    rest$given <- c(rest$given, first)
+    rest$candidates <- setdiff(rest$candidates, first)
+    more <- greedy_picks(kernel, rest, count - length(picks$positions) - 1)
+    picks$positions <- c(picks$positions, first, more$positions)
+    picks$gains <- c(picks$gains, -Inf, more$gains)
+  }
+  picks
+}
+
+refine_picks <- function(kernel, task, picks) {
+  count <- length(picks$positions)
+  check_set_sizes(length(task$given) + 2 * count, kernel)
+  chosen <- core_select_refine(kernel, task$given, picks$positions, task$candidates, task$criterion)
+  task$exclude <- c(task$exclude, setdiff(task$candidates, chosen))
+  task$candidates <- sort(chosen)
+  refined <- complete_picks(kernel, task, count)
+  # At the very edge of the numerical rank, a set may not survive being put in order.
+  if (length(refined$positions) == count) refined else picks
+}

@@ -1,0 +1,129 @@
+#include "core/select/greedy.h"
+
+#include <algorithm>
+#include <limits>
+#include <numeric>
+#include <utility>
+
+#include "core/base/monitor.h"
+#include "core/kernel/conditioned.h"
+#include "core/linalg/products.h"
+
+namespace dppkit {
+namespace {
+
+constexpr double kInfinity = std::numeric_limits<double>::infinity();
+
+// Greedy picks for L + t V V' as t grows: Gram-Schmidt on the rows of V, longest first.
+std::vector<int> picks_for_forced(Matrix forced) {
+  std::vector<int> picks;
+  std::vector<double> lengths(forced.rows());
+  for (Index step = 0; step < forced.cols(); ++step) {
+    std::fill(lengths.begin(), lengths.end(), 0);
+    for (Index j = 0; j < forced.cols(); ++j) {
+      for (Index i = 0; i < forced.rows(); ++i) lengths[i] += forced(i, j) * forced(i, j);
+    }
+    const auto best = std::max_element(lengths.begin(), lengths.end()) - lengths.begin();
+    picks.push_back(static_cast<int>(best));
+    const Matrix row = forced.middleRows(best, 1);
+    gemm(-1 / lengths[best], tcrossprod(forced, row), Op::kPlain, row, Op::kPlain, 1, forced);
+    check_interrupt();
+  }
+  return picks;
+}
+
+Residuals residuals_of(Vector values, const Vector& magnitudes) {
+  Vector floors(values.size());
+  for (Index i = 0; i < values.size(); ++i) floors[i] = kNegligible * std::abs(magnitudes[i]);
+  return {std::move(values), std::move(floors)};
+}
+
+}  // namespace
+
+// Incremental LU: the Schur complement is L - sum_t columns_t rows_t'.
+Selection eager_greedy(const Kernel& kernel, Residuals start, const Criterion& criterion,
+                       Stopping stopping) {
+  const int n = kernel.size();
+  std::vector<int> all(n);
+  std::iota(all.begin(), all.end(), 0);
+  std::vector<Matrix> columns;
+  std::vector<Matrix> rows;
+  Selection selection;
+  for (int step = 0; step < stopping.size; ++step) {
+    report_progress("Selecting", step, stopping.size);
+    int best = -1;
+    double best_gain = -kInfinity;
+    for (int i = 0; i < n; ++i) {
+      if (!(start.values[i] > start.floors[i])) continue;
+      const double gain = criterion.gain(i, start.values[i]);
+      if (gain > best_gain) {
+        best = i;
+        best_gain = gain;
+      }
+    }
+    if (best < 0 || !stopping.accepts(best_gain)) break;
+    selection.items.push_back(best);
+    selection.gains.push_back(best_gain);
+
+    Matrix column(n, 1);
+    Matrix row(1, n);
+    kernel.block(all, {&best, 1}, column);
+    kernel.block({&best, 1}, all, row);
+    for (int t = 0; t < step; ++t) {
+      axpy(-rows[t](best), columns[t].data(), column.data(), n);
+      axpy(-columns[t](best), rows[t].data(), row.data(), n);
+    }
+    const double pivot = start.values[best];
+    const double noise = kNegligible + kSmallPivot * start.floors[best] / pivot;
+    for (int i = 0; i < n; ++i) {
+      row(i) /= pivot;
+      start.values[i] -= column(i) * row(i);
+      start.floors[i] += noise * std::abs(column(i) * row(i));
+    }
+    start.floors[best] = kInfinity;
+    columns.push_back(std::move(column));
+    rows.push_back(std::move(row));
+  }
+  return selection;
+}
+
+bool select_greedily(const std::shared_ptr<const Kernel>& kernel, const std::vector<int>& given,
+                     const std::vector<int>& candidates, const Criterion& criterion,
+                     Stopping stopping, Selection& out) {
+  const auto greedy = kernel->symmetric() ? lazy_greedy : eager_greedy;
+  if (static_cast<int>(candidates.size()) == kernel->size() && kernel->forced().cols() == 0) {
+    const Vector diagonal = kernel->diagonal();
+    out = greedy(*kernel, residuals_of(diagonal, diagonal), criterion, stopping);
+    return true;
+  }
+  std::unique_ptr<ConditionedKernel> rest = ConditionedKernel::create(kernel, given, candidates);
+  if (!rest) return false;
+  std::vector<int> open = candidates;
+  if (rest->forced().cols() > 0) {
+    std::vector<int> taken = given;
+    for (const int pick : picks_for_forced(rest->forced())) {
+      taken.push_back(candidates[pick]);
+      out.items.push_back(candidates[pick]);
+      out.gains.push_back(kInfinity);
+      open[pick] = -1;
+    }
+    open.erase(std::remove(open.begin(), open.end(), -1), open.end());
+    stopping.size -= static_cast<int>(out.items.size());
+    if (stopping.size <= 0) return true;
+    rest = ConditionedKernel::create(kernel, taken, open);
+    if (!rest) return false;
+  }
+  Criterion among_open{criterion.diversity, {}};
+  if (!criterion.bonus.empty()) {
+    for (const int item : open) among_open.bonus.push_back(criterion.bonus[item]);
+  }
+  const Selection picks =
+      greedy(*rest, residuals_of(rest->diagonal(), rest->magnitudes()), among_open, stopping);
+  for (std::size_t t = 0; t < picks.items.size(); ++t) {
+    out.items.push_back(open[picks.items[t]]);
+    out.gains.push_back(picks.gains[t]);
+  }
+  return true;
+}
+
+}  // namespace dppkit

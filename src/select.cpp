@@ -1,0 +1,50 @@
+// Bindings for select/.
+
+#include "binding.h"
+#include "core/select/selection.h"
+
+using namespace dppkit;
+
+namespace {
+
+Criterion read_criterion(SEXP criterion, const Kernel& kernel) {
+  const ConstVectorMap bonus = view_vector(field(criterion, "bonus"));
+  require(bonus.size() == 0 || bonus.size() == kernel.size(), "object",
+          "The qualities do not match the items.");
+  return {Rf_asReal(field(criterion, "diversity")), {bonus.data(), bonus.data() + bonus.size()}};
+}
+
+std::vector<int> counted_from_one(std::vector<int> items) {
+  for (int& item : items) ++item;
+  return items;
+}
+
+}  // namespace
+
+// NULL for an impossible condition.
+// [[Rcpp::export(rng = false)]]
+SEXP core_select_greedy(SEXP kernel, SEXP given, SEXP candidates, SEXP criterion, int size,
+                        bool stop_at_no_gain) {
+  return guarded([&]() -> SEXP {
+    const std::shared_ptr<const Kernel> source = read_kernel(kernel);
+    Selection selection;
+    if (!select_greedily(source, read_positions(given, source->size()),
+                         read_positions(candidates, source->size()),
+                         read_criterion(criterion, *source), {size, stop_at_no_gain}, selection)) {
+      return R_NilValue;
+    }
+    return Rcpp::List::create(Rcpp::Named("positions") = counted_from_one(selection.items),
+                              Rcpp::Named("gains") = selection.gains);
+  });
+}
+
+// [[Rcpp::export(rng = false)]]
+SEXP core_select_refine(SEXP kernel, SEXP given, SEXP chosen, SEXP candidates, SEXP criterion) {
+  return guarded([&] {
+    const std::unique_ptr<Kernel> source = read_kernel(kernel);
+    const int n = source->size();
+    return Rcpp::wrap(counted_from_one(
+        refine_by_swaps(*source, read_positions(given, n), read_positions(chosen, n),
+                        read_positions(candidates, n), read_criterion(criterion, *source))));
+  });
+}
