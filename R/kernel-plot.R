@@ -121,7 +121,7 @@ draw_colour_key <- function(palette, limits, shown) {
 
 plot_kernel_spectrum <- function(kernel, ...) {
   values <- sort(Mod(marginal_eigenvalues(kernel)), decreasing = TRUE)
-  estimated <- adds_diagonal(kernel) && length(kernel$items) > 500
+  estimated <- has_diagonal_part(kernel) && length(kernel$items) > 500
   values <- utils::head(values, if (estimated) 30 else max(sum(values > 1e-4 * values[1]), 1))
   forced <- seq_along(values) <= ncol(kernel$forced)
   draw_with(graphics::plot, list(

@@ -16,16 +16,14 @@ size_moments <- function(kernel) {
   })
 }
 
-adds_diagonal <- function(kernel) any(kernel[["diagonal"]] > 0)
-
 # Eigenvalues of K by falling modulus; complex for a nonsymmetric kernel. Zeros may be left out. A
 # large kernel with a diagonal part gets estimates of its leading ones only.
 marginal_eigenvalues <- function(kernel) {
   cached(kernel, "marginal_eigenvalues", {
     K <- marginal_form(kernel)$kernel
-    small <- if (adds_diagonal(K) && length(K$items) > 500) {
+    small <- if (has_diagonal_part(K) && length(K$items) > 500) {
       leading_compression(K)
-    } else if (K$storage == "dense" || adds_diagonal(K)) {
+    } else if (K$storage == "dense" || has_diagonal_part(K)) {
       marginal_block(kernel, seq_along(K$items))
     } else {
       K$core %*% core_product(K$factors, K$factors, transpose_a = TRUE)
@@ -69,7 +67,7 @@ size_distribution <- function(kernel) {
 
 size_generating_function <- function(kernel) {
   K <- marginal_form(kernel)$kernel
-  if (!adds_diagonal(K)) {
+  if (!has_diagonal_part(K)) {
     values <- marginal_eigenvalues(kernel)
     return(function(z) prod(1 + (z - 1) * values))
   }

@@ -78,7 +78,7 @@ kernel_description <- function(kernel) {
   storage <- switch(kernel$storage,
     dense = "stored as a full matrix",
     factored = paste0(
-      "stored as ", if (adds_diagonal(kernel)) "a diagonal and ",
+      "stored as ", if (has_diagonal_part(kernel)) "a diagonal and ",
       count_of(ncol(kernel$factors), "factor")
     ),
     points = "computed on demand from points"

@@ -15,7 +15,7 @@ namespace dppkit {
 namespace {
 
 constexpr double kBeyondDoubt = 1e10;  // times its floor, a residual needs no closer look
-constexpr double kErrorPerFloor = 0.05;
+constexpr double kErrorPerFloor = 0.5;
 
 // The dearer a call for entries, the more items share it.
 int tile_height(const Kernel& kernel) {
