@@ -5,6 +5,7 @@ warn_about_read <- function(sets, table, layout) {
   if (is.character(items)) {
     warn_near_duplicates(items)
     warn_joined_items(sets, items)
+    warn_comments(items)
   }
   warn_rounded_ids(if (is.character(items)) items)
   if (layout$format == "long") warn_rounded_ids(utils::head(names(sets), 1000))
@@ -13,17 +14,35 @@ warn_about_read <- function(sets, table, layout) {
 }
 
 warn_near_duplicates <- function(items) {
-  keys <- gsub("\\s+", " ", trimws(sub("^([0-9]+)[.]0+$", "\\1", items)), perl = TRUE)
-  # tolower() knows only ASCII in some locales, while PCRE knows all of Unicode.
-  keys <- gsub("(\\p{Lu})", "\\L\\1", keys, perl = TRUE)
-  keys <- chartr(LATIN_UPPER, LATIN_LOWER, keys)
+  keys <- trimws(gsub("[\\s\u00a0]+", " ", sub("^([0-9]+)[.]0+$", "\\1", items), perl = TRUE))
+  # In some locales tolower() knows only ASCII.
+  keys <- chartr(paste0(LATIN_UPPER, "\u2019"), paste0(LATIN_LOWER, "'"), tolower(keys))
   twin <- anyDuplicated(keys)
-  if (twin > 0) {
+  twins <- if (twin > 0) items[keys == keys[twin]] else accent_twins(items)
+  if (length(twins) > 0) {
     warn(
       "label", paste(
-        "Some labels differ only in case, spacing or a final \".0\", such as %s. They are kept as",
-        "different items: if they are one, spell it one way."
-      ), list_labels(items[keys == keys[twin]])
+        "Some labels differ only in case or in the way they are typed, such as %s. They are kept",
+        "as different items: if they are one, spell it one way."
+      ), list_labels(twins)
+    )
+  }
+}
+
+# Two labels of which one has accented letters where the other has letters and combining accents.
+accent_twins <- function(items) {
+  combining <- grepl("[\u0300-\u036f]", items, perl = TRUE)
+  if (!any(combining)) return(NULL)
+  keys <- gsub(".[\u0300-\u036f]+|[\u00c0-\u024f]", "\u00bf", items, perl = TRUE)
+  items[keys %in% utils::head(intersect(keys[combining], keys[!combining]), 1)]
+}
+
+warn_comments <- function(items) {
+  comments <- items[startsWith(items, "# ")]
+  if (length(comments) > 0) {
+    warn(
+      "label", "%s looks like a comment but is read as an item. Remove it, or use `skip`.",
+      list_labels(comments[1])
     )
   }
 }

@@ -91,19 +91,19 @@ search_header <- function(text, widths) {
     role <- row_role(cells, body, sizes[below], all(widths[below] == widths[r]))
     if (role == "header") return(list(above = r, header = TRUE))
     if (role == "data") break
-    if (role == "title") found$above <- r
+    if (role == "title" || (role == "comment" && found$above == r - 1)) found$above <- r
   }
   found
 }
 
-# "header", "title", "data", or "unclear" for a row that is a title only if a header follows.
+# "header", "title", "comment", "data", or "unclear": a title only if a header or title follows.
 row_role <- function(cells, body, sizes, rectangular) {
   if (length(cells) == 0) return("unclear")
   words <- cells[grepl("[^0-9 ]", cells, perl = TRUE) & !is_number_text(cells)]
   if (names_long_columns(cells) && !all(words %in% body)) return("header")
   spans <- spans_columns(cells, body, sizes)
   if (spans && heads_marks(cells, body, rectangular)) return("header")
-  if (grepl("^#+( |$)", cells[1]) && !cells[1] %in% body) return("title")
+  if (grepl("^#+( |$)", cells[1]) && !cells[1] %in% body) return("comment")
   if (any(words %in% body)) return(if (words[1] %in% body) "data" else "unclear")
   if (names_basket_columns(cells, body, sizes, rectangular)) return("header")
   if (length(words) == 0) "data" else role_by_contrast(cells, words, body, spans)
@@ -151,7 +151,7 @@ names_basket_columns <- function(cells, body, sizes, rectangular) {
   if (all(known) || (any(known) && length(sizes) > 1 && all(sizes == length(cells)))) {
     return(!any(is_known(unique(as.vector(body)))))
   }
-  if (nrow(body) == 0) return(FALSE)
+  if (nrow(body) == 0) return(is_id_name(cells[1]))
   has_ids <- all(nzchar(body[, 1])) && !anyDuplicated(body[, 1])
   if (cells[1] == "" && all(nzchar(cells[-1])) && has_ids && rectangular) return(TRUE)
   stem <- numbered_stem(if (cells[1] == "" || is_id_name(cells[1])) cells[-1] else cells)

@@ -116,6 +116,7 @@ describe_layout <- function(table, layout) {
     paste(layout$format, "layout"),
     if (length(layout$id) > 0) paste("ids in", column(layout$id)),
     if (layout$format == "long" && length(layout$items) > 0) paste("items in", column(layout$items)),
+    if (length(layout$ignored) > 0) paste(column(layout$ignored), "ignored"),
     if (layout$header) paste("header on", row_place(table, layout$top)) else "no header",
     if (titles > 0) paste(count_of(titles, "title row"), "skipped"),
     if (length(layout$copies) > 0) paste(count_of(length(layout$copies), "repeated header"), "skipped")

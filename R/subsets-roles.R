@@ -1,5 +1,5 @@
 # The meaning of each column in a known layout. Results index the columns of the `view` that
-# detect_layout() makes: `id`, `items` (all others if NULL) and `weight`.
+# detect_layout() makes: `id`, `items` (all others if NULL), `weight` and `ignored`.
 
 long_roles <- function(view) {
   n <- length(view$columns)
@@ -49,16 +49,29 @@ basket_roles <- function(view) {
   has_ids <- if (isTRUE(is_id_name(view$names[1]))) {
     is.null(numbered_stem(view$names))
   } else {
-    view$detect_ids && nrow(view$text) > 2 && starts_with_ids(view$text) && !view$repeats(1)
+    view$detect_ids && (nrow(view$text) > 2 || !is.null(view$names)) &&
+      starts_with_ids(view$text, -1) && !view$repeats(1)
   }
   list(id = if (has_ids) 1)
 }
 
+# Beside the marks there may be a column of ids and columns of remarks, which are ignored.
 incidence_roles <- function(view) {
   if (length(view$columns) == 0 || view$chosen) return(list())
-  first <- view$text[, 1]
-  marks <- share_of(first, !is.na(mark_values(view$text)[, 1]))
-  named <- isTRUE(is_id_name(view$names[1]) | view$names[1] == "")
-  has_ids <- if (named) marks < 1 || !view$repeats(1) else marks < 0.5 && all(nzchar(first))
-  list(id = if (has_ids && (named || !view$repeats(1))) 1)
+  text <- view$text
+  filled <- pmax(colSums(text != ""), 1)
+  marks <- colSums(!is.na(mark_values(text))) / filled
+  id <- incidence_id(view, marks)
+  is_remark <- nchar(text) > 1 & !is_number_text(text) & marks[col(text)] == 0
+  remarks <- if (!is.null(view$names)) setdiff(which(colSums(is_remark) == filled), id)
+  if (length(remarks) >= ncol(text) / 2) remarks <- NULL
+  list(id = id, items = setdiff(seq_along(view$columns), c(id, remarks)), ignored = remarks)
+}
+
+incidence_id <- function(view, marks) {
+  names <- utils::head(view$names, length(marks))
+  named <- is_id_name(names) | (seq_along(names) == 1 & names == "")
+  if (isTRUE(named[1]) && (marks[1] < 1 || !view$repeats(1))) return(1L)
+  if (any(named & marks < 1)) return(which(named & marks < 1)[1])
+  if (marks[1] < 0.5 && all(nzchar(view$text[, 1])) && !view$repeats(1)) 1L
 }
