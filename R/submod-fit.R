@@ -1,0 +1,119 @@
+#' Learn a FLID model from sets
+#'
+#' Fits the utilities `u` and weights `W` of [submod_flid()]. Each column of `W` comes to stand for
+#' a kind of item of which a set tends to hold just one.
+#'
+#' `"exact"` maximises the likelihood itself, at about `(N / dims)^dims` steps an iteration.
+#' `"nce"`, noise-contrastive estimation, needs no normaliser and so suits any `dims`: it learns to
+#' tell the sets from sets of independent items. `"auto"` is exact when that is cheap, as it is at
+#' the default `dims`.
+#'
+#' So that no set is ruled out, an item that never occurs counts as half a set on its own, and
+#' there is half an empty set more than observed. The likelihood has local maxima, and the start is
+#' random.
+#'
+#' @param x Sets: a `subsets` object or anything that [as_subsets()] takes.
+#' @param dims The number of dimensions. By default the most, up to 4, at which the exact
+#'   normaliser is cheap: 4 up to 126 items, 3 up to 300, 2 up to 2,000, and 1 beyond.
+#' @param method How to learn.
+#' @param lambda The penalty `lambda / 2 * sum(W^2)`, which weighs against the mean log-likelihood.
+#'   The default is 1 over the number of sets. A constant added to the first column, which only
+#'   makes the empty set rarer, is not penalised.
+#' @param noise For `"nce"`, the number of noise sets for each set.
+#' @param tol,max_iter The step length halves when 15 iterations gain at most `tol`. The sixth
+#'   halving is convergence; reaching `max_iter` first draws a warning.
+#' @return A model of class `c("flid_fit", "submod")`, which also holds the `method`, `lambda`, the
+#'   `trace` of the objective, the `status`, `loglik` (the mean over the sets; `NA` if the exact
+#'   normaliser is not cheap), and `data`: the total weight `n`, each item's `frequency`, and the
+#'   shares of the `sizes` 0, 1, and so on.
+#' @references Tschiatschek, Djolonga and Krause (2016). Learning probabilistic submodular
+#'   diversity models via noise contrastive estimation. AISTATS.
+#' @seealso [predict.submod()] and [print.flid_fit()] for the methods; [dpp_evaluate()] to compare
+#'   the fit with a DPP.
+#' @examples
+#' truth <- submod_flid(c(tea = 1, coffee = 1, milk = 0, jam = -1), W = c(3, 3, 0, 0))
+#' fit <- flid_fit(simulate(truth, 1000, seed = 1), dims = 1)
+#' fit
+#' coef(fit)
+#' @export
+flid_fit <- function(x, dims = NULL, method = c("auto", "exact", "nce"), lambda = NULL, noise = 10,
+                     tol = 1e-4, max_iter = 2000) {
+  x <- as_subsets(x)
+  items <- item_names(x)
+  sets <- compress_sets(x, items)
+  data <- describe_flid_data(sets)
+  n <- length(items)
+  dims <- check_count(dims %||% max(1, which(flid_leaves(n, 1:4) <= 1e6)), 1, 1000, "dims")
+  method <- choose_flid_method(method, n, dims)
+  noise <- check_number(noise, 0.01, 1e4)
+  count <- length(sets$sizes)
+  plan <- list(
+    lambda = check_number(lambda %||% (1 / max(data$n, 1)), 0, 1e100, name = "lambda"),
+    noise = if (method == "nce") noise else 0, count = count, step = 0.2,
+    tol = check_number(tol, 0), max_iter = check_count(max_iter, 1)
+  )
+  check_memory(
+    (if (method == "nce") 80 else 900) * n * dims +
+      plan$noise * (100 * count + 20 * length(sets$positions)),
+    "The fit", "Use fewer `dims` or less `noise`."
+  )
+  chances <- (data$frequency * count + 0.5) / (count + 1)
+  start <- list(u = stats::qlogis(chances), W = matrix(stats::runif(n * dims, 0, 1 / dims), n))
+  found <- core_submod_learn_flid(start, c(plan, smooth_flid_data(sets, data)))
+  if (!found$converged) {
+    warn("convergence", "The fit did not converge in %d iterations. Raise `max_iter`.", max_iter)
+  }
+  fit <- submod_flid(found$u, matrix(found$W, n), items)
+  fit[c("method", "lambda", "trace", "status", "loglik", "data")] <- list(
+    method, plan$lambda, found$trace, if (found$converged) "converged" else "max_iter",
+    exact_flid_loglik(fit, sets), data
+  )
+  class(fit) <- c("flid_fit", "submod")
+  fit
+}
+
+# About how many choices of maxima the exact normaliser visits.
+flid_leaves <- function(n, dims) pmin((n / dims)^dims + ifelse(dims > n / 3, Inf, 0), 2^n)
+
+choose_flid_method <- function(method, n, dims) {
+  method <- check_choice(method, c("auto", "exact", "nce"))
+  leaves <- flid_leaves(n, dims)
+  if (method == "exact" && leaves > 1e9) {
+    abort("limit", "The exact likelihood is out of reach. Use fewer `dims` or `method = \"nce\"`.")
+  }
+  if (method != "auto") method else if (dims == 1 || leaves <= 4e6) "exact" else "nce"
+}
+
+describe_flid_data <- function(sets) {
+  weights <- sets$weights %||% rep(1, length(sets$sizes))
+  if (sum(weights[sets$sizes > 0]) == 0) abort("argument", "`x` has no set with an item in it.")
+  share_by <- function(group, levels, weights) {
+    as.vector(tapply(weights, factor(group, levels), sum, default = 0))
+  }
+  shares <- weights / sum(weights)
+  list(
+    n = sum(weights),
+    frequency = pmin(share_by(sets$positions, seq_len(sets$n_items), rep(shares, sets$sizes)), 1),
+    sizes = share_by(sets$sizes, 0:max(sets$sizes), shares)
+  )
+}
+
+# Adds the half sets, and makes the weights shares. Weights that sum to less than the number of
+# sets are taken as relative.
+smooth_flid_data <- function(sets, data) {
+  unseen <- which(data$frequency == 0)
+  half <- 0.5 * min(1, data$n / length(sets$sizes))
+  weights <- c(sets$weights %||% rep(1, length(sets$sizes)), rep(half, length(unseen) + 1))
+  sets$positions <- c(sets$positions, unseen)
+  sets$sizes <- c(sets$sizes, rep(1L, length(unseen)), 0L)
+  sets$weights <- weights / sum(weights)
+  list(sets = sets, empty = min(max(sum(sets$weights[sets$sizes == 0]), 1e-15), 1 - 1e-15))
+}
+
+exact_flid_loglik <- function(model, sets) {
+  route <- exact_route(model)
+  if (route$work > CHEAP_EXACT_WORK) return(NA_real_)
+  values <- core_submod_values(submod_for_core(model), sets)
+  stats::weighted.mean(values, sets$weights %||% rep(1, length(values))) -
+    route$moments(integer())$log_z
+}

@@ -1,0 +1,98 @@
+#' The log-partition function of a model
+#'
+#' `log(Z)`, where `Z` is the sum of `exp(beta * F(S))` over all sets.
+#'
+#' * `"exact"` enumerates up to about 30 items. For FLID and facility location it sums over which
+#'   item leads each dimension, in about `(N / D)^D` steps or fewer. More than a few minutes of
+#'   work is refused.
+#' * `"bounds"` gives the ELBO of [mean_field()] below and the best supergradient bound of Djolonga
+#'   and Krause above. The estimate is the ELBO, which is usually the closer of the two.
+#' * `"ais"` adds to the bounds an estimate by annealed importance sampling, from the mean-field
+#'   distribution, and its standard error.
+#' * `"auto"` is exact when that takes about a second or less, else `"ais"` up to 5,000 items, and
+#'   `"bounds"` beyond.
+#'
+#' If the multilinear extension is sampled, the lower bound allows for its error and holds with
+#' 95% confidence. The upper bound needs submodularity, and is `Inf` if that is unchecked.
+#'
+#' @inheritParams mean_field
+#' @param method How to compute it.
+#' @param chains,steps The number of annealing runs and of temperatures in each. The cost is their
+#'   product in Gibbs sweeps.
+#' @return An object of class `log_partition`: a list with `lower`, `estimate` and `upper`, which
+#'   are equal when exact; the standard error `se` (`NA` for bounds alone); the `method` used; and
+#'   for `"ais"` the chains' `log_weights` and their `effective` number. Fewer than a tenth of the
+#'   chains being effective draws a warning of class `dppkit_warning_convergence`.
+#' @references Djolonga and Krause (2014). From MAP to marginals: variational inference in Bayesian
+#'   submodular models. NIPS.
+#' @seealso [print.log_partition()] for the methods.
+#' @examples
+#' set.seed(1)
+#' model <- submod_flid(rnorm(20, -1), matrix(runif(60), 20))
+#' log_partition(model)
+#' log_partition(model, "ais")
+#' @export
+log_partition <- function(model, method = c("auto", "exact", "bounds", "ais"), beta = 1,
+                          chains = 100, steps = 200, samples = NULL) {
+  model <- scale_submod(check_submod(model), check_number(beta, 0, 1e100))
+  method <- check_choice(method, c("auto", "exact", "bounds", "ais"))
+  chains <- check_count(chains, 2, 1e7)
+  steps <- check_count(steps, 1)
+  if (!is.null(samples)) check_count(samples, 1)
+  route <- if (method %in% c("auto", "exact")) exact_route(model)
+  if (method == "auto") {
+    method <- if (length(model$items) <= 5000) "ais" else "bounds"
+    if (route$work <= CHEAP_EXACT_WORK) method <- "exact"
+  }
+  result <- if (method == "exact") {
+    check_exact_route(route, "Use `method = \"ais\"` or \"bounds\".")
+    log_z <- route$moments(integer())$log_z
+    list(lower = log_z, estimate = log_z, upper = log_z, se = 0, how = route$how)
+  } else {
+    approximate_partition(model, method, chains, steps, samples)
+  }
+  about <- list(method = method, n_items = length(model$items), submodularity = model$submodularity)
+  structure(c(list(format_version = FORMAT_VERSION), result, about), class = "log_partition")
+}
+
+upper_log_partition <- function(model) {
+  if (model$submodularity == "unchecked") return(Inf)
+  core_submod_upper_bound(submod_for_core(model))
+}
+
+approximate_partition <- function(model, method, chains, steps, samples) {
+  # An ELBO short of convergence is a lower bound all the same.
+  field <- suppressWarnings(
+    mean_field(model, samples = samples), classes = "dppkit_warning_convergence"
+  )
+  upper <- upper_log_partition(model)
+  lower <- min(field$elbo - field$error, upper)
+  result <- list(
+    lower = lower, estimate = field$elbo, upper = upper, se = NA_real_, how = "the ELBO"
+  )
+  if (method == "ais") {
+    result <- utils::modifyList(result, anneal_partition(model, field$marginals, chains, steps))
+  }
+  result$estimate <- min(max(result$estimate, lower), upper)
+  result
+}
+
+anneal_partition <- function(model, marginals, chains, steps) {
+  # Mean field settles on one mode. Starting no nearer to certainty than this reaches the others.
+  margin <- min(0.2, 0.5 / length(marginals))
+  base <- stats::qlogis(pmin(pmax(unname(marginals), margin), 1 - margin))
+  log_weights <- core_submod_anneal(submod_for_core(model), base, chains, steps)
+  weights <- exp(log_weights - max(log_weights))
+  effective <- sum(weights)^2 / sum(weights^2)
+  if (effective < chains / 10) {
+    warn(
+      "convergence", "Only %.1f of %d annealing chains count, so `se` is too small. Raise `steps`.",
+      effective, chains
+    )
+  }
+  list(
+    estimate = max(log_weights) + log(mean(weights)), how = "annealed importance sampling",
+    se = stats::sd(weights) / mean(weights) / sqrt(chains), log_weights = log_weights,
+    effective = effective
+  )
+}
