@@ -29,9 +29,7 @@ submod_gibbs <- function(terms, weights, type = "all", items = NULL, check = TRU
   if (any(lengths(terms) == 0)) abort("argument", "Term %d has no item.", which.min(lengths(terms)))
   weights <- check_vector(weights, if (length(weights) != 1) length(terms))
   weights <- rep_len(check_submod_numbers(weights, "weights"), length(terms))
-  if (!length(type) %in% c(1, length(terms)) || !all(type %in% c("all", "cut", "any"))) {
-    abort_argument("type", "\"all\", \"cut\" or \"any\", once or for each term", type)
-  }
+  check_term_types(type, length(terms))
   labels <- unlist(terms)
   items <- check_items(items %||% if (length(labels) > 0) sort(unique(labels), method = "radix"))
   positions <- find_items(labels, items)
@@ -49,6 +47,12 @@ submod_gibbs <- function(terms, weights, type = "all", items = NULL, check = TRU
   if (length(attracting) == 0) return(model)
   if (!check) return(new_submod(items, list(term), "unchecked"))
   if (check_attracting_terms(term, attracting, items)) model else verify_submod(model)
+}
+
+check_term_types <- function(type, n) {
+  if (!is.character(type) || !length(type) %in% c(1, n) || !all(type %in% c("all", "cut", "any"))) {
+    abort_argument("type", "\"all\", \"cut\" or \"any\", once or for each term", type)
+  }
 }
 
 # Only a pair inside an attracting group can break submodularity. Returns whether all such pairs
