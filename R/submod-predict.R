@@ -55,7 +55,7 @@ predict_for_sets <- function(items, newdata, type, unknown, compute) {
     abort("argument", "`type = \"%s\"` needs sets in `newdata`.", type)
   }
   sets <- compress_sets(newdata %||% list(items[0]), items, unknown, "newdata")
-  if (per_item) check_memory(24 * length(sets$sizes) * length(items), "A matrix of sets by items")
+  if (per_item) check_memory(32 * length(sets$sizes) * length(items), "A matrix of sets by items")
   result <- compute(sets)
   if (is.null(newdata)) return(stats::setNames(as.vector(result), items))
   set_names <- if (is.list(newdata) && !is.data.frame(newdata)) names(newdata)
@@ -69,17 +69,23 @@ positions_by_set <- function(sets) {
   unname(split(sets$positions, factor(rep(numbers, sets$sizes), numbers)))
 }
 
-# A matrix with the row `rule(positions)` for each set, computed once for equal sets.
-rows_for_sets <- function(sets, rule) {
+# A list of `rule(positions)` for each set, computed once for equal sets.
+for_distinct_sets <- function(sets, rule) {
   given <- positions_by_set(sets)
-  distinct <- unique(given)
+  keys <- vapply(given, paste, "", collapse = " ")
+  distinct <- which(!duplicated(keys))
   on.exit(close_progress())
-  rows <- matrix(0, length(distinct), sets$n_items)
-  for (k in seq_along(distinct)) {
-    update_progress("Predicting", k - 1, length(distinct))
-    rows[k, ] <- pmin(pmax(rule(distinct[[k]]), 0), 1)
-  }
-  rows[match(given, distinct), , drop = FALSE]
+  results <- lapply(distinct, function(s) {
+    update_progress("Predicting", s - 1, length(given))
+    rule(given[[s]])
+  })
+  results[match(keys, keys[distinct])]
+}
+
+# The same as a matrix of probabilities, sets by items.
+rows_for_sets <- function(sets, rule) {
+  chances <- as.double(unlist(for_distinct_sets(sets, rule), use.names = FALSE))
+  matrix(pmin(pmax(chances, 0), 1), ncol = sets$n_items, byrow = TRUE)
 }
 
 inclusion_rule <- function(model, method) {
@@ -106,7 +112,7 @@ next_item_chances <- function(model, sets) {
 submod_log_z <- function(model) {
   route <- exact_route(model)
   if (route$work <= CHEAP_EXACT_WORK) return(route$moments(integer())$log_z)
-  log_z <- log_partition(model, "ais")
+  log_z <- with_seed(1, log_partition(model, "ais")) # so that separate calls can be compared
   inform(
     "approximate", "log Z is estimated by sampling: each log-probability has standard error %.2g.",
     log_z$se
@@ -125,19 +131,4 @@ simulate.submod <- function(object, nsim = 1, seed = NULL, given = NULL, exclude
   ))
   check_memory(nsim * (200 + 8 * length(model$items)), "The sample", "Use a smaller `nsim`.")
   expand_sets(with_seed(seed, core_submod_gibbs(submod_for_core(model), plan, FALSE)), model$items)
-}
-
-# dpp_select() for a model. Stale gains are upper bounds only under submodularity.
-select_from_submod <- function(model, size, given, exclude) {
-  model <- check_submod(model, "kernel")
-  fixed <- match_fixed_items(given, exclude, model$items)
-  picks <- -1L
-  if (!is.null(size)) {
-    size <- check_count(size, length(fixed$given), length(model$items) - length(fixed$exclude))
-    picks <- size - length(fixed$given)
-  }
-  found <- core_submod_select(
-    submod_for_core(model), picks, fixed$given, fixed$exclude, model$submodularity == "proved"
-  )
-  data.frame(item = model$items[found$positions], gain = found$gains)
 }

@@ -18,13 +18,14 @@ random_submod_cases <- function(n) {
   leaving <- function(S, A) sum(A[S, setdiff(1:n, S)])
   share <- function(S) vapply(groups, function(group) mean(group %in% S), 0)
   concave <- function(S) sum(1:3 * colSums(W[S, , drop = FALSE])^0.3)
+  covered <- function(S) sum(worth[unique(unlist(covers[S]))])
   capped <- function(S) min(length(S), 2) + sum(u[S]) + 1
   case <- function(model, f) list(model = model, f = f, values = vapply(all_subsets(n), f, 0))
   list(
     flid = case(submod_flid(u, W), flid),
     facility = case(submod_facility_location(W), maxima),
     modular = case(submod_modular(u), function(S) sum(u[S])),
-    cover = case(submod_set_cover(covers, worth), function(S) sum(worth[unique(unlist(covers[S]))])),
+    cover = case(submod_set_cover(covers, worth), covered),
     directed = case(submod_cut(arcs, TRUE), function(S) leaving(S, arcs)),
     undirected = case(submod_cut(edges), function(S) leaving(S, edges)),
     gibbs = case(submod_gibbs(groups, -worth, items = 1:n), function(S) -sum(worth[share(S) == 1])),

@@ -159,8 +159,8 @@ test_that("the 390 published models give the reference values", {
   reference <- read.csv(shared_file("reference", "mean-field.csv"))
   found <- mapply(function(category, dims) {
     models <- shared_flid_models(category, dims)
-    elbo <- function(epochs) mean(vapply(models, function(m) mean_field(m, epochs = epochs)$elbo, 0))
-    c(elbo(0), elbo(12))
+    elbos <- function(m) c(mean_field(m, epochs = 0)$elbo, mean_field(m, epochs = 12)$elbo)
+    rowMeans(vapply(models, elbos, numeric(2)))
   }, reference$category, reference$D)
   expect_lt(max(abs(found[1, ] - reference$dr_dg_natural_order)), 1e-4)
   expect_lt(max(abs(found[2, ] - reference$converged)), 2e-3)

@@ -35,8 +35,7 @@ test_that("every result prints, summarises, plots, tidies and survives saving", 
 submod_outcome <- function(code) {
   tryCatch({
     result <- suppressMessages(suppressWarnings(code, classes = "dppkit_warning"))
-    has_nan <- rapply(list(result), function(x) any(is.nan(x)), c("numeric", "matrix"), how = "unlist")
-    if (any(has_nan)) "NaN" else "fine"
+    if (any(rapply(list(result), is.nan, c("numeric", "matrix")))) "NaN" else "fine"
   }, dppkit_error = function(error) "fine", condition = conditionMessage)
 }
 

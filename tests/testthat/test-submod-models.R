@@ -31,7 +31,8 @@ test_that("FLID's trees match the paper's formula across blocks and through upda
   expect_equal(unname(attr(found, "gradient")), vapply(1:n, slope, 0, start))
   x <- start
   for (i in 1:n) x[i] <- plogis(slope(i, x))
-  expect_equal(unname(coef(mean_field(submod_flid(u, W), "coordinate_ascent", 0, start = start))), x)
+  one_epoch <- mean_field(submod_flid(u, W), "coordinate_ascent", 0, start = start)
+  expect_equal(unname(one_epoch$marginals), x)
 })
 
 test_that("sampled extensions lie within Hoeffding's bound", {

@@ -8,6 +8,7 @@
 #include "core/base/error.h"
 #include "core/base/monitor.h"
 #include "core/base/threads.h"
+#include "core/linalg/simd.h"
 #include "core/submodular/model.h"
 
 namespace dppkit {
@@ -43,6 +44,22 @@ class MaximumTree {
   }
 
   double value() const { return nodes_[1].best; }
+
+  // Starts loading what partial() and move() will touch, so that the cache misses of all the
+  // dimensions overlap. The top of the tree stays in the cache anyway. Unless it is inlined, GCC
+  // drops the call as having no effect.
+  DPPKIT_INLINE void prefetch(int rank) const {
+    constexpr int kCachedLevels = 9;
+    if (depth_ <= kCachedLevels) return;
+    const int block = rank / kBlock;
+    for (const int k : {block * kBlock, (block + 1) * kBlock - 1}) {
+      __builtin_prefetch(&x_[k]);
+      __builtin_prefetch(&weights_[k]);
+    }
+    for (int level = 0; level < depth_ - kCachedLevels; ++level) {
+      __builtin_prefetch(&nodes_[(leaf(block) >> level) ^ 1]);
+    }
+  }
 
   // P(no heavier item) (weight - E max of the lighter items)
   double partial(int rank) const {
@@ -135,6 +152,9 @@ class FlidExtension final : public Extension {
   }
 
   double partial(int i) override {
+    for (std::size_t d = 0; d < dims_.size(); ++d) {
+      if (dims_[d].ranks[i] >= 0) trees_[d].prefetch(dims_[d].ranks[i]);
+    }
     double sum = net_[i];
     for (std::size_t d = 0; d < dims_.size(); ++d) {
       if (dims_[d].ranks[i] >= 0) sum += trees_[d].partial(dims_[d].ranks[i]);
