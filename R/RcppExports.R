@@ -181,3 +181,67 @@ core_split_cells <- function(bytes, separator, skip, max_rows) {
     .Call(`_dppkit_core_split_cells`, bytes, separator, skip, max_rows)
 }
 
+core_submod_values <- function(model, sets) {
+    .Call(`_dppkit_core_submod_values`, model, sets)
+}
+
+core_submod_next <- function(model, sets) {
+    .Call(`_dppkit_core_submod_next`, model, sets)
+}
+
+core_submod_select <- function(model, size, given, exclude, lazy) {
+    .Call(`_dppkit_core_submod_select`, model, size, given, exclude, lazy)
+}
+
+core_submod_violation <- function(model, trials) {
+    .Call(`_dppkit_core_submod_violation`, model, trials)
+}
+
+core_submod_extension <- function(model, x, samples, with_gradient) {
+    .Call(`_dppkit_core_submod_extension`, model, x, samples, with_gradient)
+}
+
+core_submod_extreme_gains <- function(model) {
+    .Call(`_dppkit_core_submod_extreme_gains`, model)
+}
+
+core_submod_maximize <- function(model, plan, samples, entropy) {
+    .Call(`_dppkit_core_submod_maximize`, model, plan, samples, entropy)
+}
+
+core_submod_maximize_quadratic <- function(quadratic, plan) {
+    .Call(`_dppkit_core_submod_maximize_quadratic`, quadratic, plan)
+}
+
+core_submod_maximize_function <- function(f, gradient, plan) {
+    .Call(`_dppkit_core_submod_maximize_function`, f, gradient, plan)
+}
+
+core_submod_enumerate <- function(model, given) {
+    .Call(`_dppkit_core_submod_enumerate`, model, given)
+}
+
+core_submod_flid_moments <- function(flid, given) {
+    .Call(`_dppkit_core_submod_flid_moments`, flid, given)
+}
+
+core_submod_flid_work <- function(flid) {
+    .Call(`_dppkit_core_submod_flid_work`, flid)
+}
+
+core_submod_upper_bound <- function(model) {
+    .Call(`_dppkit_core_submod_upper_bound`, model)
+}
+
+core_submod_anneal <- function(model, base, chains, steps) {
+    .Call(`_dppkit_core_submod_anneal`, model, base, chains, steps)
+}
+
+core_submod_gibbs <- function(model, plan, marginals) {
+    .Call(`_dppkit_core_submod_gibbs`, model, plan, marginals)
+}
+
+core_submod_learn_flid <- function(start, plan) {
+    .Call(`_dppkit_core_submod_learn_flid`, start, plan)
+}
+

@@ -7,7 +7,7 @@
 #' whose condition has probability zero gets none, and is reported as in [predict.dpp_kernel()].
 #'
 #' @inheritParams predict.dpp_kernel
-#' @param kernel A kernel or a fit.
+#' @param kernel A kernel, a fit, or a log-submodular model.
 #' @param given One basket as a vector of labels, or many as a list or `subsets`. `NULL` is the
 #'   empty basket, for which the most popular items are listed.
 #' @param n The most items to list for each set.
@@ -24,14 +24,15 @@
 #' @export
 dpp_recommend <- function(kernel, given = NULL, n = 5, type = c("inclusion", "next"),
                           unknown = c("error", "drop")) {
-  kernel <- check_kernel(kernel)
+  kernel <- if (inherits(kernel, "submod")) check_submod(kernel) else check_kernel(kernel)
   n <- max(min(check_count(n, min = 1), length(kernel$items)), 1L)
   type <- check_choice(type, c("inclusion", "next"))
   unknown <- check_choice(unknown, c("error", "drop"))
   sets <- compress_sets(given %||% list(kernel$items[0]), kernel$items, unknown, "given")
-  check_set_sizes(sets$sizes, kernel)
   check_memory(48 * n * length(sets$sizes), "This table", "Use a smaller `n` or fewer sets.")
+  if (inherits(kernel, "submod")) return(recommend_from_submod(kernel, sets, n, type))
 
+  check_set_sizes(sets$sizes, kernel)
   top <- core_top_items(scoring_kernel(kernel, type), sets, type == "inclusion", n)
   report_impossible(top$possible, type, "given", "They get no recommendation.")
   filled <- which(top$items >= 0)

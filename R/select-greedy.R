@@ -9,7 +9,8 @@
 #' is `log det(L[Y, Y])`. With forced directions the diagonal of `L` is not unique, and `q^2` stands
 #' for an item's odds of inclusion.
 #'
-#' @param kernel A kernel or a fit.
+#' @param kernel A kernel or a fit; or a [submod] model, whose criterion is its set function and
+#'   which takes neither `diversity` nor `refine`.
 #' @param size The number of items, `given` included. With `NULL`, picking stops when no item has a
 #'   positive gain, so the scale of `L` sets the size.
 #' @param given Labels of items to start from.
@@ -31,6 +32,9 @@
 #' @export
 dpp_select <- function(kernel, size = NULL, given = NULL, exclude = NULL, diversity = 0.5,
                        refine = FALSE) {
+  if (inherits(kernel, "submod")) {
+    return(select_from_submod(kernel, size, given, exclude, diversity, refine))
+  }
   kernel <- check_kernel(kernel)
   task <- match_condition(kernel, given, exclude)
   task$candidates <- remaining_positions(kernel, c(task$given, task$exclude))

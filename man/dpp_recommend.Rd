@@ -13,7 +13,7 @@ dpp_recommend(
 )
 }
 \arguments{
-\item{kernel}{A kernel or a fit.}
+\item{kernel}{A kernel, a fit, or a log-submodular model.}
 
 \item{given}{One basket as a vector of labels, or many as a list or \code{subsets}. \code{NULL} is the
 empty basket, for which the most popular items are listed.}

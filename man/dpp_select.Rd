@@ -14,7 +14,8 @@ dpp_select(
 )
 }
 \arguments{
-\item{kernel}{A kernel or a fit.}
+\item{kernel}{A kernel or a fit; or a \link{submod} model, whose criterion is its set function and
+which takes neither \code{diversity} nor \code{refine}.}
 
 \item{size}{The number of items, \code{given} included. With \code{NULL}, picking stops when no item has a
 positive gain, so the scale of \code{L} sets the size.}

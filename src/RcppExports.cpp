@@ -530,6 +530,190 @@ BEGIN_RCPP
     return rcpp_result_gen;
 END_RCPP
 }
+// core_submod_values
+SEXP core_submod_values(SEXP model, SEXP sets);
+RcppExport SEXP _dppkit_core_submod_values(SEXP modelSEXP, SEXP setsSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< SEXP >::type model(modelSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type sets(setsSEXP);
+    rcpp_result_gen = Rcpp::wrap(core_submod_values(model, sets));
+    return rcpp_result_gen;
+END_RCPP
+}
+// core_submod_next
+SEXP core_submod_next(SEXP model, SEXP sets);
+RcppExport SEXP _dppkit_core_submod_next(SEXP modelSEXP, SEXP setsSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< SEXP >::type model(modelSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type sets(setsSEXP);
+    rcpp_result_gen = Rcpp::wrap(core_submod_next(model, sets));
+    return rcpp_result_gen;
+END_RCPP
+}
+// core_submod_select
+SEXP core_submod_select(SEXP model, int size, SEXP given, SEXP exclude, bool lazy);
+RcppExport SEXP _dppkit_core_submod_select(SEXP modelSEXP, SEXP sizeSEXP, SEXP givenSEXP, SEXP excludeSEXP, SEXP lazySEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< SEXP >::type model(modelSEXP);
+    Rcpp::traits::input_parameter< int >::type size(sizeSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type given(givenSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type exclude(excludeSEXP);
+    Rcpp::traits::input_parameter< bool >::type lazy(lazySEXP);
+    rcpp_result_gen = Rcpp::wrap(core_submod_select(model, size, given, exclude, lazy));
+    return rcpp_result_gen;
+END_RCPP
+}
+// core_submod_violation
+SEXP core_submod_violation(SEXP model, int trials);
+RcppExport SEXP _dppkit_core_submod_violation(SEXP modelSEXP, SEXP trialsSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< SEXP >::type model(modelSEXP);
+    Rcpp::traits::input_parameter< int >::type trials(trialsSEXP);
+    rcpp_result_gen = Rcpp::wrap(core_submod_violation(model, trials));
+    return rcpp_result_gen;
+END_RCPP
+}
+// core_submod_extension
+SEXP core_submod_extension(SEXP model, SEXP x, int samples, bool with_gradient);
+RcppExport SEXP _dppkit_core_submod_extension(SEXP modelSEXP, SEXP xSEXP, SEXP samplesSEXP, SEXP with_gradientSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< SEXP >::type model(modelSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type x(xSEXP);
+    Rcpp::traits::input_parameter< int >::type samples(samplesSEXP);
+    Rcpp::traits::input_parameter< bool >::type with_gradient(with_gradientSEXP);
+    rcpp_result_gen = Rcpp::wrap(core_submod_extension(model, x, samples, with_gradient));
+    return rcpp_result_gen;
+END_RCPP
+}
+// core_submod_extreme_gains
+SEXP core_submod_extreme_gains(SEXP model);
+RcppExport SEXP _dppkit_core_submod_extreme_gains(SEXP modelSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< SEXP >::type model(modelSEXP);
+    rcpp_result_gen = Rcpp::wrap(core_submod_extreme_gains(model));
+    return rcpp_result_gen;
+END_RCPP
+}
+// core_submod_maximize
+SEXP core_submod_maximize(SEXP model, SEXP plan, int samples, bool entropy);
+RcppExport SEXP _dppkit_core_submod_maximize(SEXP modelSEXP, SEXP planSEXP, SEXP samplesSEXP, SEXP entropySEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< SEXP >::type model(modelSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type plan(planSEXP);
+    Rcpp::traits::input_parameter< int >::type samples(samplesSEXP);
+    Rcpp::traits::input_parameter< bool >::type entropy(entropySEXP);
+    rcpp_result_gen = Rcpp::wrap(core_submod_maximize(model, plan, samples, entropy));
+    return rcpp_result_gen;
+END_RCPP
+}
+// core_submod_maximize_quadratic
+SEXP core_submod_maximize_quadratic(SEXP quadratic, SEXP plan);
+RcppExport SEXP _dppkit_core_submod_maximize_quadratic(SEXP quadraticSEXP, SEXP planSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< SEXP >::type quadratic(quadraticSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type plan(planSEXP);
+    rcpp_result_gen = Rcpp::wrap(core_submod_maximize_quadratic(quadratic, plan));
+    return rcpp_result_gen;
+END_RCPP
+}
+// core_submod_maximize_function
+SEXP core_submod_maximize_function(SEXP f, SEXP gradient, SEXP plan);
+RcppExport SEXP _dppkit_core_submod_maximize_function(SEXP fSEXP, SEXP gradientSEXP, SEXP planSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< SEXP >::type f(fSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type gradient(gradientSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type plan(planSEXP);
+    rcpp_result_gen = Rcpp::wrap(core_submod_maximize_function(f, gradient, plan));
+    return rcpp_result_gen;
+END_RCPP
+}
+// core_submod_enumerate
+SEXP core_submod_enumerate(SEXP model, SEXP given);
+RcppExport SEXP _dppkit_core_submod_enumerate(SEXP modelSEXP, SEXP givenSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< SEXP >::type model(modelSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type given(givenSEXP);
+    rcpp_result_gen = Rcpp::wrap(core_submod_enumerate(model, given));
+    return rcpp_result_gen;
+END_RCPP
+}
+// core_submod_flid_moments
+SEXP core_submod_flid_moments(SEXP flid, SEXP given);
+RcppExport SEXP _dppkit_core_submod_flid_moments(SEXP flidSEXP, SEXP givenSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< SEXP >::type flid(flidSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type given(givenSEXP);
+    rcpp_result_gen = Rcpp::wrap(core_submod_flid_moments(flid, given));
+    return rcpp_result_gen;
+END_RCPP
+}
+// core_submod_flid_work
+SEXP core_submod_flid_work(SEXP flid);
+RcppExport SEXP _dppkit_core_submod_flid_work(SEXP flidSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< SEXP >::type flid(flidSEXP);
+    rcpp_result_gen = Rcpp::wrap(core_submod_flid_work(flid));
+    return rcpp_result_gen;
+END_RCPP
+}
+// core_submod_upper_bound
+SEXP core_submod_upper_bound(SEXP model);
+RcppExport SEXP _dppkit_core_submod_upper_bound(SEXP modelSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< SEXP >::type model(modelSEXP);
+    rcpp_result_gen = Rcpp::wrap(core_submod_upper_bound(model));
+    return rcpp_result_gen;
+END_RCPP
+}
+// core_submod_anneal
+SEXP core_submod_anneal(SEXP model, SEXP base, int chains, int steps);
+RcppExport SEXP _dppkit_core_submod_anneal(SEXP modelSEXP, SEXP baseSEXP, SEXP chainsSEXP, SEXP stepsSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< SEXP >::type model(modelSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type base(baseSEXP);
+    Rcpp::traits::input_parameter< int >::type chains(chainsSEXP);
+    Rcpp::traits::input_parameter< int >::type steps(stepsSEXP);
+    rcpp_result_gen = Rcpp::wrap(core_submod_anneal(model, base, chains, steps));
+    return rcpp_result_gen;
+END_RCPP
+}
+// core_submod_gibbs
+SEXP core_submod_gibbs(SEXP model, SEXP plan, bool marginals);
+RcppExport SEXP _dppkit_core_submod_gibbs(SEXP modelSEXP, SEXP planSEXP, SEXP marginalsSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< SEXP >::type model(modelSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type plan(planSEXP);
+    Rcpp::traits::input_parameter< bool >::type marginals(marginalsSEXP);
+    rcpp_result_gen = Rcpp::wrap(core_submod_gibbs(model, plan, marginals));
+    return rcpp_result_gen;
+END_RCPP
+}
+// core_submod_learn_flid
+SEXP core_submod_learn_flid(SEXP start, SEXP plan);
+RcppExport SEXP _dppkit_core_submod_learn_flid(SEXP startSEXP, SEXP planSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< SEXP >::type start(startSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type plan(planSEXP);
+    rcpp_result_gen = Rcpp::wrap(core_submod_learn_flid(start, plan));
+    return rcpp_result_gen;
+END_RCPP
+}
 
 static const R_CallMethodDef CallEntries[] = {
     {"_dppkit_core_stop_threads", (DL_FUNC) &_dppkit_core_stop_threads, 0},
@@ -577,6 +761,22 @@ static const R_CallMethodDef CallEntries[] = {
     {"_dppkit_core_scan_encoding", (DL_FUNC) &_dppkit_core_scan_encoding, 1},
     {"_dppkit_core_scan_separators", (DL_FUNC) &_dppkit_core_scan_separators, 2},
     {"_dppkit_core_split_cells", (DL_FUNC) &_dppkit_core_split_cells, 4},
+    {"_dppkit_core_submod_values", (DL_FUNC) &_dppkit_core_submod_values, 2},
+    {"_dppkit_core_submod_next", (DL_FUNC) &_dppkit_core_submod_next, 2},
+    {"_dppkit_core_submod_select", (DL_FUNC) &_dppkit_core_submod_select, 5},
+    {"_dppkit_core_submod_violation", (DL_FUNC) &_dppkit_core_submod_violation, 2},
+    {"_dppkit_core_submod_extension", (DL_FUNC) &_dppkit_core_submod_extension, 4},
+    {"_dppkit_core_submod_extreme_gains", (DL_FUNC) &_dppkit_core_submod_extreme_gains, 1},
+    {"_dppkit_core_submod_maximize", (DL_FUNC) &_dppkit_core_submod_maximize, 4},
+    {"_dppkit_core_submod_maximize_quadratic", (DL_FUNC) &_dppkit_core_submod_maximize_quadratic, 2},
+    {"_dppkit_core_submod_maximize_function", (DL_FUNC) &_dppkit_core_submod_maximize_function, 3},
+    {"_dppkit_core_submod_enumerate", (DL_FUNC) &_dppkit_core_submod_enumerate, 2},
+    {"_dppkit_core_submod_flid_moments", (DL_FUNC) &_dppkit_core_submod_flid_moments, 2},
+    {"_dppkit_core_submod_flid_work", (DL_FUNC) &_dppkit_core_submod_flid_work, 1},
+    {"_dppkit_core_submod_upper_bound", (DL_FUNC) &_dppkit_core_submod_upper_bound, 1},
+    {"_dppkit_core_submod_anneal", (DL_FUNC) &_dppkit_core_submod_anneal, 4},
+    {"_dppkit_core_submod_gibbs", (DL_FUNC) &_dppkit_core_submod_gibbs, 3},
+    {"_dppkit_core_submod_learn_flid", (DL_FUNC) &_dppkit_core_submod_learn_flid, 2},
     {NULL, NULL, 0}
 };
 
