@@ -2,10 +2,12 @@
 // laziness is a tile of items rather than one item, so that catching up runs in SIMD registers.
 
 #include <algorithm>
+#include <cstring>
 #include <limits>
 #include <numeric>
 #include <utility>
 
+#include "core/base/huge_pages.h"
 #include "core/base/monitor.h"
 #include "core/kernel/dense.h"
 #include "core/select/catch_up.h"
@@ -18,9 +20,11 @@ constexpr double kBeyondDoubt = 1e10;  // times its floor, a residual needs no c
 constexpr double kErrorPerFloor = 0.5;
 
 // The dearer a call for entries, the more items share it.
-int tile_height(const Kernel& kernel) {
-  if (dynamic_cast<const DenseKernel*>(&kernel) != nullptr) return 16;
-  return kernel.thread_safe() ? 64 : 512;
+constexpr int kDenseHeight = 16;
+
+int computed_height(const Kernel& kernel) {
+  if (!kernel.thread_safe()) return 512;
+  return kernel.size() > 200000 ? 128 : 64;
 }
 
 class LazyGreedy {
@@ -29,18 +33,19 @@ class LazyGreedy {
       : kernel_(kernel),
         criterion_(criterion),
         stopping_(stopping),
-        height_(tile_height(kernel)),
-        tiles_((kernel.size() + height_ - 1) / height_),
+        dense_(dynamic_cast<const DenseKernel*>(&kernel)),
+        height_(dense_ != nullptr ? kDenseHeight : computed_height(kernel)),
+        done_((kernel.size() + height_ - 1) / height_, 0),
         residuals_(std::move(start)),
         all_(kernel.size()) {
     std::iota(all_.begin(), all_.end(), 0);
-    const auto padded = static_cast<Index>(tiles_.size()) * height_;
+    const auto padded = static_cast<Index>(tile_count()) * height_;
     for (Vector* vector : {&residuals_.values, &residuals_.floors}) {
       Vector longer = Vector::Zero(padded);
       std::copy_n(vector->data(), kernel.size(), longer.data());
       vector->swap(longer);
     }
-    for (std::size_t tile = 0; tile < tiles_.size(); ++tile) enqueue(static_cast<int>(tile));
+    for (int tile = 0; tile < tile_count(); ++tile) enqueue(tile);
   }
 
   Selection run() {
@@ -52,7 +57,7 @@ class LazyGreedy {
       const int tile = item / height_;
       const double gain = criterion_.gain(item, residuals_.values[item]);
       if (!stopping_.accepts(gain)) break;
-      if (tiles_[tile].done < picks()) {
+      if (done_[tile] < picks()) {
         refresh(tile);
       } else if (is_rounding_error(item)) {
         residuals_.values[item] = 0;
@@ -65,11 +70,7 @@ class LazyGreedy {
   }
 
  private:
-  struct Tile {
-    Matrix factor;  // the items' Cholesky rows; never touched where laziness spares the work
-    int done = 0;   // how many picks it knows of
-  };
-
+  int tile_count() const { return static_cast<int>(done_.size()); }
   int picks() const { return static_cast<int>(selection_.items.size()); }
 
   // Queues the tile's best item under a key that rises with its gain; ties go to the first item.
@@ -86,24 +87,52 @@ class LazyGreedy {
     std::push_heap(queue_.begin(), queue_.end());
   }
 
-  void refresh(int index) {
-    Tile& tile = tiles_[index];
-    if (tile.factor.cols() < picks()) {
-      const int room =
-          stopping_.at_no_gain ? std::min(2 * picks() + 8, stopping_.size) : stopping_.size;
-      Matrix larger(height_, room);
-      std::copy_n(tile.factor.data(), tile.done * height_, larger.data());
-      tile.factor.swap(larger);
+  double* factor_of(int tile) { return factors_.data() + tile * factors_.rows(); }
+
+  // Entry t of an item's Cholesky row.
+  double factor_entry(int item, int t) const {
+    return factors_(t * height_ + item % height_, item / height_);
+  }
+
+  void make_room() {
+    const int room =
+        stopping_.at_no_gain ? std::min(2 * picks() + 8, stopping_.size) : stopping_.size;
+    Matrix larger(static_cast<Index>(room) * height_, tile_count());
+    prefer_huge_pages(larger.data(), larger.size() * sizeof(double));
+    for (int tile = 0; tile < tile_count(); ++tile) {
+      std::copy_n(factor_of(tile), done_[tile] * height_, &larger(0, tile));
     }
-    const int first = index * height_;
+    factors_.swap(larger);
+  }
+
+  // Each pick's entries lie on another page; asking for all at once overlaps the waits.
+  void copy_dense(int first, ItemSpan missed, double* out) const {
+    const double* rows = dense_->matrix().data() + first;
+    const Index n = kernel_.size();
+    for (const int pick : missed) {
+      for (const int offset : {0, 8, kDenseHeight - 1})
+        __builtin_prefetch(rows + pick * n + offset);
+    }
+    for (int t = 0; t < missed.size; ++t) {
+      std::memcpy(out + t * kDenseHeight, rows + missed[t] * n, kDenseHeight * sizeof(double));
+    }
+  }
+
+  void refresh(int tile) {
+    if (factors_.rows() < static_cast<Index>(picks()) * height_) make_room();
+    const int first = tile * height_;
     const int count = std::min(height_, kernel_.size() - first);
-    const int missed = picks() - tile.done;
-    if (count < height_) std::fill_n(&tile.factor(0, tile.done), missed * height_, 0);
-    kernel_.block({all_.data() + first, count}, {selection_.items.data() + tile.done, missed},
-                  tile.factor.block(0, tile.done, count, missed));
-    catch_up(height_, tile.done, picks(), picked_rows_.data(), tile.factor.data(),
+    const ItemSpan missed(selection_.items.data() + done_[tile], picks() - done_[tile]);
+    MatrixMap entries(factor_of(tile) + done_[tile] * height_, height_, missed.size);
+    if (dense_ != nullptr && count == kDenseHeight) {
+      copy_dense(first, missed, entries.data());
+    } else {
+      if (count < height_) std::fill_n(entries.data(), entries.size(), 0);
+      kernel_.block({all_.data() + first, count}, missed, entries.topRows(count));
+    }
+    catch_up(height_, done_[tile], picks(), picked_rows_.data(), factor_of(tile),
              &residuals_.values[first]);
-    tile.done = picks();
+    done_[tile] = picks();
   }
 
   // The residual is L_ii - x' L_Y x with x = L_Y^-1 L_Yi, so nearly dependent picks, which make x
@@ -112,9 +141,9 @@ class LazyGreedy {
     const double value = residuals_.values[item];
     double error = residuals_.floors[item];
     if (value > kBeyondDoubt * error) return false;
-    const Matrix& factor = tiles_[item / height_].factor;
+
     std::vector<double> x(picks());
-    for (int t = 0; t < picks(); ++t) x[t] = factor(item % height_, t);
+    for (int t = 0; t < picks(); ++t) x[t] = factor_entry(item, t);
     for (Index t = picks() - 1; t >= 0; --t) {
       const double* row = picked_rows_.data() + t * (t + 1) / 2;
       x[t] *= row[t];
@@ -125,8 +154,7 @@ class LazyGreedy {
   }
 
   void pick(int item, double gain) {
-    const Matrix& factor = tiles_[item / height_].factor;
-    for (int t = 0; t < picks(); ++t) picked_rows_.push_back(factor(item % height_, t));
+    for (int t = 0; t < picks(); ++t) picked_rows_.push_back(factor_entry(item, t));
     picked_rows_.push_back(1 / std::sqrt(residuals_.values[item]));
 
     residuals_.values[item] = 0;
@@ -137,8 +165,10 @@ class LazyGreedy {
   const Kernel& kernel_;
   const Criterion& criterion_;
   Stopping stopping_;
+  const DenseKernel* dense_;
   int height_;
-  std::vector<Tile> tiles_;
+  std::vector<int> done_;  // how many picks each tile knows of
+  Matrix factors_;  // a column of Cholesky rows for each tile, touched only as far as it has come
   Residuals residuals_;
   std::vector<int> all_;
   std::vector<std::pair<double, int>> queue_;  // a key and minus its item, one for each tile
