@@ -109,6 +109,54 @@ core_proxes <- function(matrix, settings, step) {
     .Call(`_dppkit_core_proxes`, matrix, settings, step)
 }
 
+core_rnm_newton <- function(system, b, x0, choice, tol, max_iter) {
+    .Call(`_dppkit_core_rnm_newton`, system, b, x0, choice, tol, max_iter)
+}
+
+core_rnm_conjugate <- function(system, b, x0, max_rank, max_trace, tol, max_iter) {
+    .Call(`_dppkit_core_rnm_conjugate`, system, b, x0, max_rank, max_trace, tol, max_iter)
+}
+
+core_rnm_minimize <- function(system, gradient, fn, x0, choice, tol, max_iter) {
+    .Call(`_dppkit_core_rnm_minimize`, system, gradient, fn, x0, choice, tol, max_iter)
+}
+
+core_rnm_envelope <- function(system, alpha, size, max_rank) {
+    .Call(`_dppkit_core_rnm_envelope`, system, alpha, size, max_rank)
+}
+
+core_rnm_leverage <- function(system, ridge, max_rank) {
+    .Call(`_dppkit_core_rnm_leverage`, system, ridge, max_rank)
+}
+
+core_rnm_draw <- function(system, sampler, count) {
+    .Call(`_dppkit_core_rnm_draw`, system, sampler, count)
+}
+
+core_rnm_times <- function(system, x) {
+    .Call(`_dppkit_core_rnm_times`, system, x)
+}
+
+core_rnm_matrix <- function(system) {
+    .Call(`_dppkit_core_rnm_matrix`, system)
+}
+
+core_rnm_diagonal <- function(system) {
+    .Call(`_dppkit_core_rnm_diagonal`, system)
+}
+
+core_rnm_check_definite <- function(system) {
+    .Call(`_dppkit_core_rnm_check_definite`, system)
+}
+
+core_rnm_leading_values <- function(system, max_rank) {
+    .Call(`_dppkit_core_rnm_leading_values`, system, max_rank)
+}
+
+core_rnm_gram <- function(x) {
+    .Call(`_dppkit_core_rnm_gram`, x)
+}
+
 core_sample_eigen <- function(x, with_vectors) {
     .Call(`_dppkit_core_sample_eigen`, x, with_vectors)
 }

@@ -11,7 +11,7 @@ check_points <- function(x, name = "x") {
 
 check_sparse <- function(x, name) {
   loadNamespace("Matrix")
-  if (!isTRUE(methods::validObject(x, test = TRUE))) {
+  if (isS4(x) && !isTRUE(methods::validObject(x, test = TRUE))) {
     abort("object", "`%s` is a damaged sparse matrix. See `validObject()`.", name)
   }
   x <- methods::as(methods::as(methods::as(x, "CsparseMatrix"), "generalMatrix"), "dMatrix")

@@ -112,7 +112,8 @@ check_point_range <- function(points) {
 is_low_rank <- function(points) {
   x <- points$x
   if (is.function(points$similarity) || points$similarity %in% DISTANCE_SIMILARITIES) return(FALSE)
-  ncol(x) <= nrow(x) && (is.matrix(x) || prod(dim(x)) <= min(20 * length(x@x), memory_budget() / 32))
+  dense_enough <- is.matrix(x) || prod(dim(x)) <= min(20 * length(x@x), memory_budget() / 32)
+  ncol(x) <= nrow(x) && dense_enough
 }
 
 point_factors <- function(points) {

@@ -313,6 +313,152 @@ BEGIN_RCPP
     return rcpp_result_gen;
 END_RCPP
 }
+// core_rnm_newton
+SEXP core_rnm_newton(SEXP system, SEXP b, SEXP x0, SEXP choice, double tol, int max_iter);
+RcppExport SEXP _dppkit_core_rnm_newton(SEXP systemSEXP, SEXP bSEXP, SEXP x0SEXP, SEXP choiceSEXP, SEXP tolSEXP, SEXP max_iterSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< SEXP >::type system(systemSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type b(bSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type x0(x0SEXP);
+    Rcpp::traits::input_parameter< SEXP >::type choice(choiceSEXP);
+    Rcpp::traits::input_parameter< double >::type tol(tolSEXP);
+    Rcpp::traits::input_parameter< int >::type max_iter(max_iterSEXP);
+    rcpp_result_gen = Rcpp::wrap(core_rnm_newton(system, b, x0, choice, tol, max_iter));
+    return rcpp_result_gen;
+END_RCPP
+}
+// core_rnm_conjugate
+SEXP core_rnm_conjugate(SEXP system, SEXP b, SEXP x0, int max_rank, double max_trace, double tol, int max_iter);
+RcppExport SEXP _dppkit_core_rnm_conjugate(SEXP systemSEXP, SEXP bSEXP, SEXP x0SEXP, SEXP max_rankSEXP, SEXP max_traceSEXP, SEXP tolSEXP, SEXP max_iterSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< SEXP >::type system(systemSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type b(bSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type x0(x0SEXP);
+    Rcpp::traits::input_parameter< int >::type max_rank(max_rankSEXP);
+    Rcpp::traits::input_parameter< double >::type max_trace(max_traceSEXP);
+    Rcpp::traits::input_parameter< double >::type tol(tolSEXP);
+    Rcpp::traits::input_parameter< int >::type max_iter(max_iterSEXP);
+    rcpp_result_gen = Rcpp::wrap(core_rnm_conjugate(system, b, x0, max_rank, max_trace, tol, max_iter));
+    return rcpp_result_gen;
+END_RCPP
+}
+// core_rnm_minimize
+SEXP core_rnm_minimize(SEXP system, SEXP gradient, SEXP fn, SEXP x0, SEXP choice, double tol, int max_iter);
+RcppExport SEXP _dppkit_core_rnm_minimize(SEXP systemSEXP, SEXP gradientSEXP, SEXP fnSEXP, SEXP x0SEXP, SEXP choiceSEXP, SEXP tolSEXP, SEXP max_iterSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< SEXP >::type system(systemSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type gradient(gradientSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type fn(fnSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type x0(x0SEXP);
+    Rcpp::traits::input_parameter< SEXP >::type choice(choiceSEXP);
+    Rcpp::traits::input_parameter< double >::type tol(tolSEXP);
+    Rcpp::traits::input_parameter< int >::type max_iter(max_iterSEXP);
+    rcpp_result_gen = Rcpp::wrap(core_rnm_minimize(system, gradient, fn, x0, choice, tol, max_iter));
+    return rcpp_result_gen;
+END_RCPP
+}
+// core_rnm_envelope
+SEXP core_rnm_envelope(SEXP system, double alpha, double size, int max_rank);
+RcppExport SEXP _dppkit_core_rnm_envelope(SEXP systemSEXP, SEXP alphaSEXP, SEXP sizeSEXP, SEXP max_rankSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< SEXP >::type system(systemSEXP);
+    Rcpp::traits::input_parameter< double >::type alpha(alphaSEXP);
+    Rcpp::traits::input_parameter< double >::type size(sizeSEXP);
+    Rcpp::traits::input_parameter< int >::type max_rank(max_rankSEXP);
+    rcpp_result_gen = Rcpp::wrap(core_rnm_envelope(system, alpha, size, max_rank));
+    return rcpp_result_gen;
+END_RCPP
+}
+// core_rnm_leverage
+SEXP core_rnm_leverage(SEXP system, double ridge, int max_rank);
+RcppExport SEXP _dppkit_core_rnm_leverage(SEXP systemSEXP, SEXP ridgeSEXP, SEXP max_rankSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< SEXP >::type system(systemSEXP);
+    Rcpp::traits::input_parameter< double >::type ridge(ridgeSEXP);
+    Rcpp::traits::input_parameter< int >::type max_rank(max_rankSEXP);
+    rcpp_result_gen = Rcpp::wrap(core_rnm_leverage(system, ridge, max_rank));
+    return rcpp_result_gen;
+END_RCPP
+}
+// core_rnm_draw
+SEXP core_rnm_draw(SEXP system, SEXP sampler, int count);
+RcppExport SEXP _dppkit_core_rnm_draw(SEXP systemSEXP, SEXP samplerSEXP, SEXP countSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< SEXP >::type system(systemSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type sampler(samplerSEXP);
+    Rcpp::traits::input_parameter< int >::type count(countSEXP);
+    rcpp_result_gen = Rcpp::wrap(core_rnm_draw(system, sampler, count));
+    return rcpp_result_gen;
+END_RCPP
+}
+// core_rnm_times
+SEXP core_rnm_times(SEXP system, SEXP x);
+RcppExport SEXP _dppkit_core_rnm_times(SEXP systemSEXP, SEXP xSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< SEXP >::type system(systemSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type x(xSEXP);
+    rcpp_result_gen = Rcpp::wrap(core_rnm_times(system, x));
+    return rcpp_result_gen;
+END_RCPP
+}
+// core_rnm_matrix
+SEXP core_rnm_matrix(SEXP system);
+RcppExport SEXP _dppkit_core_rnm_matrix(SEXP systemSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< SEXP >::type system(systemSEXP);
+    rcpp_result_gen = Rcpp::wrap(core_rnm_matrix(system));
+    return rcpp_result_gen;
+END_RCPP
+}
+// core_rnm_diagonal
+SEXP core_rnm_diagonal(SEXP system);
+RcppExport SEXP _dppkit_core_rnm_diagonal(SEXP systemSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< SEXP >::type system(systemSEXP);
+    rcpp_result_gen = Rcpp::wrap(core_rnm_diagonal(system));
+    return rcpp_result_gen;
+END_RCPP
+}
+// core_rnm_check_definite
+SEXP core_rnm_check_definite(SEXP system);
+RcppExport SEXP _dppkit_core_rnm_check_definite(SEXP systemSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< SEXP >::type system(systemSEXP);
+    rcpp_result_gen = Rcpp::wrap(core_rnm_check_definite(system));
+    return rcpp_result_gen;
+END_RCPP
+}
+// core_rnm_leading_values
+SEXP core_rnm_leading_values(SEXP system, int max_rank);
+RcppExport SEXP _dppkit_core_rnm_leading_values(SEXP systemSEXP, SEXP max_rankSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< SEXP >::type system(systemSEXP);
+    Rcpp::traits::input_parameter< int >::type max_rank(max_rankSEXP);
+    rcpp_result_gen = Rcpp::wrap(core_rnm_leading_values(system, max_rank));
+    return rcpp_result_gen;
+END_RCPP
+}
+// core_rnm_gram
+SEXP core_rnm_gram(SEXP x);
+RcppExport SEXP _dppkit_core_rnm_gram(SEXP xSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< SEXP >::type x(xSEXP);
+    rcpp_result_gen = Rcpp::wrap(core_rnm_gram(x));
+    return rcpp_result_gen;
+END_RCPP
+}
 // core_sample_eigen
 SEXP core_sample_eigen(SEXP x, bool with_vectors);
 RcppExport SEXP _dppkit_core_sample_eigen(SEXP xSEXP, SEXP with_vectorsSEXP) {
@@ -743,6 +889,18 @@ static const R_CallMethodDef CallEntries[] = {
     {"_dppkit_core_prepare_set_term", (DL_FUNC) &_dppkit_core_prepare_set_term, 2},
     {"_dppkit_core_run_set_term", (DL_FUNC) &_dppkit_core_run_set_term, 2},
     {"_dppkit_core_proxes", (DL_FUNC) &_dppkit_core_proxes, 3},
+    {"_dppkit_core_rnm_newton", (DL_FUNC) &_dppkit_core_rnm_newton, 6},
+    {"_dppkit_core_rnm_conjugate", (DL_FUNC) &_dppkit_core_rnm_conjugate, 7},
+    {"_dppkit_core_rnm_minimize", (DL_FUNC) &_dppkit_core_rnm_minimize, 7},
+    {"_dppkit_core_rnm_envelope", (DL_FUNC) &_dppkit_core_rnm_envelope, 4},
+    {"_dppkit_core_rnm_leverage", (DL_FUNC) &_dppkit_core_rnm_leverage, 3},
+    {"_dppkit_core_rnm_draw", (DL_FUNC) &_dppkit_core_rnm_draw, 3},
+    {"_dppkit_core_rnm_times", (DL_FUNC) &_dppkit_core_rnm_times, 2},
+    {"_dppkit_core_rnm_matrix", (DL_FUNC) &_dppkit_core_rnm_matrix, 1},
+    {"_dppkit_core_rnm_diagonal", (DL_FUNC) &_dppkit_core_rnm_diagonal, 1},
+    {"_dppkit_core_rnm_check_definite", (DL_FUNC) &_dppkit_core_rnm_check_definite, 1},
+    {"_dppkit_core_rnm_leading_values", (DL_FUNC) &_dppkit_core_rnm_leading_values, 2},
+    {"_dppkit_core_rnm_gram", (DL_FUNC) &_dppkit_core_rnm_gram, 1},
     {"_dppkit_core_sample_eigen", (DL_FUNC) &_dppkit_core_sample_eigen, 2},
     {"_dppkit_core_running_mass", (DL_FUNC) &_dppkit_core_running_mass, 1},
     {"_dppkit_core_tail_grams", (DL_FUNC) &_dppkit_core_tail_grams, 2},

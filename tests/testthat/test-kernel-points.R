@@ -1,4 +1,10 @@
 test_that("every similarity matches plain R, dense or sparse, at every vector width", {
+  check <- function(kernel, expected) {
+    for (lanes in c(2, 4, 8)) {
+      withr::local_options(dppkit.simd_lanes = lanes)
+      expect_equal(point_entries(kernel), expected, tolerance = 1e-13)
+    }
+  }
   set.seed(1)
   for (dims in c(3, 40)) {
     x <- matrix(rnorm(21 * dims) * rbinom(21 * dims, 1, 0.6), 21)
@@ -7,13 +13,8 @@ test_that("every similarity matches plain R, dense or sparse, at every vector wi
     for (similarity in POINT_SIMILARITIES) {
       lengthscale <- if (similarity %in% DISTANCE_SIMILARITIES) runif(dims, 1, 4)
       expected <- reference_similarity(x, x, similarity, lengthscale %||% 1) * tcrossprod(quality)
-      for (lanes in c(2, 4, 8)) {
-        withr::local_options(dppkit.simd_lanes = lanes)
-        for (input in list(x, Matrix::Matrix(x, sparse = TRUE))) {
-          kernel <- dpp_from_points(input, similarity, lengthscale, quality)
-          expect_equal(point_entries(kernel), expected, tolerance = 1e-13)
-        }
-      }
+      inputs <- list(x, Matrix::Matrix(x, sparse = TRUE))
+      lapply(lapply(inputs, dpp_from_points, similarity, lengthscale, quality), check, expected)
     }
   }
   for (smoothness in c(0.5, 2.5)) {
@@ -71,7 +72,8 @@ test_that("products equal those with the formed matrix, on any number of threads
       expect_equal(product, L %*% v)
       alone <- withr::with_options(list(dppkit.threads = 1), core_points_times(kernel, v))
       expect_identical(alone, product)
-      expect_equal(core_points_times(kernel, v[1:99, ], 700:1, 2:100), L[700:1, 2:100] %*% v[1:99, ])
+      part <- core_points_times(kernel, v[1:99, ], 700:1, 2:100)
+      expect_equal(part, L[700:1, 2:100] %*% v[1:99, ])
     }
   }
   large <- dpp_from_points(rnorm(9300))
@@ -109,11 +111,11 @@ test_that("data frames, labels and functions are understood", {
 test_that("bad points, arguments and functions are refused", {
   x <- matrix(1:12, 6)
   bad <- list(
-    list(NULL), list("a"), list(x[0, ]), list(x * 1i), list(replace(x, 2, NA)), list(x * 1e200, "linear"),
+    list(NULL), list("a"), list(x[0, ]), list(x * 1i), list(replace(x, 2, NA)),
     list(data.frame(id = letters)), list(data.frame()), list(x, "rbf"), list(x, lengthscale = 0),
     list(x, lengthscale = 1:3), list(x, "cosine", 1), list(x, quality = -1), list(x, quality = 1:2),
     list(x, smoothness = 2), list(x, size = 7), list(x, lengthscale = 1e-200),
-    list(Matrix::sparseMatrix(2, 2, x = Inf))
+    list(x * 1e200, "linear"), list(Matrix::sparseMatrix(2, 2, x = Inf))
   )
   for (arguments in bad) {
     expect_error(do.call(dpp_from_points, arguments), class = "dppkit_error_argument")
