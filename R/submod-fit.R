@@ -43,22 +43,21 @@ flid_fit <- function(x, dims = NULL, method = c("auto", "exact", "nce"), lambda 
   sets <- compress_sets(x, items)
   data <- describe_flid_data(sets)
   n <- length(items)
-  dims <- check_count(dims %||% max(1, which(flid_leaves(n, 1:4) <= 1e6)), 1, 1000, "dims")
-  method <- choose_flid_method(method, n, dims)
+  dims <- check_count(dims %||% default_flid_dims(n), 1, 1000, "dims")
   noise <- check_number(noise, 0.01, 1e4)
   count <- length(sets$sizes)
+  check_memory(120 * n * dims, "The fit", "Use fewer `dims`.")
+  chances <- (data$frequency * count + 0.5) / (count + 1)
+  start <- list(u = stats::qlogis(chances), W = matrix(stats::runif(n * dims, 0, 1 / dims), n))
+  method <- choose_flid_method(method, start)
   plan <- list(
     lambda = check_number(lambda %||% (1 / max(data$n, 1)), 0, 1e100, name = "lambda"),
     noise = if (method == "nce") noise else 0, count = count, step = 0.2,
     tol = check_number(tol, 0), max_iter = check_count(max_iter, 1)
   )
   check_memory(
-    (if (method == "nce") 80 else 900) * n * dims +
-      plan$noise * (100 * count + 20 * length(sets$positions)),
-    "The fit", "Use fewer `dims` or less `noise`."
+    plan$noise * (100 * count + 20 * length(sets$positions)), "The noise", "Use less `noise`."
   )
-  chances <- (data$frequency * count + 0.5) / (count + 1)
-  start <- list(u = stats::qlogis(chances), W = matrix(stats::runif(n * dims, 0, 1 / dims), n))
   found <- core_submod_learn_flid(start, c(plan, smooth_flid_data(sets, data)))
   if (!found$converged) {
     warn("convergence", "The fit did not converge in %d iterations. Raise `max_iter`.", max_iter)
@@ -72,16 +71,17 @@ flid_fit <- function(x, dims = NULL, method = c("auto", "exact", "nce"), lambda 
   fit
 }
 
-# About how many choices of maxima the exact normaliser visits.
-flid_leaves <- function(n, dims) pmin((n / dims)^dims + ifelse(dims > n / 3, Inf, 0), 2^n)
+# The exact normaliser visits about (n / dims)^dims choices of maxima.
+default_flid_dims <- function(n) max(1, which((n / 1:4)^(1:4) <= 1e6))
 
-choose_flid_method <- function(method, n, dims) {
+choose_flid_method <- function(method, start) {
   method <- check_choice(method, c("auto", "exact", "nce"))
-  leaves <- flid_leaves(n, dims)
-  if (method == "exact" && leaves > 1e9) {
+  if (method == "nce") return(method)
+  work <- core_submod_flid_work(start) # of each of some hundred iterations
+  if (method == "exact" && work > MOST_EXACT_WORK / 10) {
     abort("limit", "The exact likelihood is out of reach. Use fewer `dims` or `method = \"nce\"`.")
   }
-  if (method != "auto") method else if (dims == 1 || leaves <= 4e6) "exact" else "nce"
+  if (method == "exact" || ncol(start$W) == 1 || work <= CHEAP_EXACT_WORK / 10) "exact" else "nce"
 }
 
 describe_flid_data <- function(sets) {

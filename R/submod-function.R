@@ -6,6 +6,9 @@
 #' Submodularity of an R function is checked on every set for up to 10 items. On more it is checked
 #' on 200 random sets, and the model and its results are flagged as spot-checked.
 #'
+#' A kernel that is singular or has forced directions, as most fits do, rules some sets out and is
+#' refused. Soften it first by pulling the eigenvalues of `K` inside (0, 1), as in the example.
+#'
 #' @param f A function that takes a vector of item labels, possibly empty, and returns one finite
 #'   number. Or a symmetric, positive definite [dpp_kernel()], for `F(S) = log det L[S, S]`. Every
 #'   function that takes a model also takes such a kernel directly.
@@ -17,6 +20,10 @@
 #' price <- c(tea = 3, coffee = 4, milk = 1)
 #' budget <- submod_function(function(set) min(sum(price[set]), 5), names(price))
 #' mean_field(budget)
+#'
+#' singular <- dpp_kernel(L = matrix(1, 3, 3))
+#' softened <- dpp_kernel(K = 0.998 * coef(singular, "K") + diag(0.001, 3))
+#' mean_field(softened)
 #' @export
 submod_function <- function(f, items = NULL, check = TRUE) {
   check <- check_flag(check)
@@ -42,7 +49,7 @@ submod_from_kernel <- function(kernel, name) {
   if (is.null(inverse) || !all(diag(inverse) * diag(L) < 1e10)) {
     abort(
       "singular", "`%s` gives some sets probability zero, so every mean-field bound is -Inf. %s",
-      name, "Use a positive definite `L` without forced directions, or the exact `predict()`."
+      name, "`predict()` is exact for a kernel; `?submod_function` shows how to soften one."
     )
   }
   new_submod(kernel$items, list(new_submod_term("log_det", "log det", L = L, sampled = TRUE)))

@@ -113,3 +113,15 @@ test_that("work beyond the memory limit is refused", {
   expect_error(mean_field(model, samples = 1e9), class = "dppkit_error_limit")
   expect_error(simulate(model, 1e9), class = "dppkit_error_limit")
 })
+
+test_that("objects saved in format version 1 still work", {
+  saved <- readRDS(test_path("fixtures", "submod-v1.rds"))
+  for (x in saved) expect_output(print(summary(x)), ":\n")
+  # FLID, cover, cut, concave, function and kernel, in that order.
+  expect_equal(predict(saved$model, "tea", "value"), 1 + 1 + 2 + sqrt(2) + 1 + log(2))
+  expect_equal(sum(exp(predict(saved$fit, all_subsets(3), "logprob"))), 1)
+  expect_equal(predict(saved$field), predict(mean_field(saved$field$model)))
+  expect_equal(predict(saved$maximum, c(0.5, 1)), saved$maximum$value)
+  expect_equal(glance(saved$partition), glance(log_partition(saved$field$model)))
+  expect_equal(glance(saved$agreement)$beta, 2)
+})

@@ -8,7 +8,6 @@
 #include "core/base/error.h"
 #include "core/base/monitor.h"
 #include "core/base/threads.h"
-#include "core/linalg/simd.h"
 #include "core/submodular/model.h"
 
 namespace dppkit {
@@ -48,7 +47,7 @@ class MaximumTree {
   // Starts loading what partial() and move() will touch, so that the cache misses of all the
   // dimensions overlap. The top of the tree stays in the cache anyway. Unless it is inlined, GCC
   // drops the call as having no effect.
-  DPPKIT_INLINE void prefetch(int rank) const {
+  [[gnu::always_inline]] void prefetch(int rank) const {
     constexpr int kCachedLevels = 9;
     if (depth_ <= kCachedLevels) return;
     const int block = rank / kBlock;
