@@ -34,7 +34,7 @@ redo_table <- function(title, prefix, problems_of) {
   published <- as.matrix(reference[paste0(prefix, names(methods))])
   cells <- matrix(sprintf("%.3f +/- %.3f (%.3f)", means, spreads, published), ncol = 3)
   colnames(cells) <- c("Submodular-DG", "BSCB", "DR-DG")
-  show_table(title, cbind(reference[c("category", "D")], cells))
+  show_table(title, cbind(reference[c("category", "D")], cells)) # nolint: object_usage_linter.
   cat(sprintf(
     "\nMedian distance from the published mean: %.3f. DR-DG is best in %d rows (published: %d).\n",
     median(abs(means - published)), sum(max.col(means) == 3), sum(max.col(published) == 3)

@@ -1,4 +1,5 @@
 # Random models, each beside its set function in plain R, and sums over all subsets.
+# nolint start: object_usage_linter. The linter cannot see the other helper files.
 
 random_flid <- function(n, dims, mean = 0) {
   submod_flid(stats::rnorm(n, mean), matrix(stats::rexp(n * dims), n))
@@ -62,7 +63,16 @@ enumerated_marginals <- function(values, given = integer()) {
   colSums(inside * exp(values - enumerated_log_z(values)))
 }
 
+enumerated_upper_bound <- function(values) {
+  n <- log2(length(values))
+  first <- values[1 + 2^(1:n - 1)] - values[1]
+  last <- values[2^n] - values[2^n - 2^(1:n - 1)]
+  modular <- log1p(exp(-last)) - log1p(exp(first))
+  min(values + membership(n) %*% modular) + sum(log1p(exp(first)))
+}
+
 shared_flid_models <- function(category, dims) {
   rows <- utils::read.csv(shared_file("data", "flid", sprintf("%s-d%d.csv", category, dims)))
   lapply(split(rows, rows$fold), function(fold) submod_flid(fold$u, fold[-(1:3)], fold$item))
 }
+# nolint end

@@ -1,11 +1,3 @@
-enumerated_upper_bound <- function(values) {
-  n <- log2(length(values))
-  first <- values[1 + 2^(1:n - 1)] - values[1]
-  last <- values[2^n] - values[2^n - 2^(1:n - 1)]
-  modular <- log1p(exp(-last)) - log1p(exp(first))
-  min(values + membership(n) %*% modular) + sum(log1p(exp(first)))
-}
-
 test_that("exact values equal enumeration, and the bounds bracket them", {
   set.seed(1)
   for (n in c(1, 4, 8)) {
