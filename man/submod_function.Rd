@@ -25,11 +25,18 @@ items and estimated from random sets on more; see \code{\link[=multilinear]{mult
 \details{
 Submodularity of an R function is checked on every set for up to 10 items. On more it is checked
 on 200 random sets, and the model and its results are flagged as spot-checked.
+
+A kernel that is singular or has forced directions, as most fits do, rules some sets out and is
+refused. Soften it first by pulling the eigenvalues of \code{K} inside (0, 1), as in the example.
 }
 \examples{
 price <- c(tea = 3, coffee = 4, milk = 1)
 budget <- submod_function(function(set) min(sum(price[set]), 5), names(price))
 mean_field(budget)
+
+singular <- dpp_kernel(L = matrix(1, 3, 3))
+softened <- dpp_kernel(K = 0.998 * coef(singular, "K") + diag(0.001, 3))
+mean_field(softened)
 }
 \seealso{
 \link{submod} for models with closed forms.
