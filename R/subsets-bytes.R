@@ -28,7 +28,7 @@ check_path <- function(file) {
   if (!is.character(file) || length(file) != 1 || is.na(file) || !nzchar(file)) {
     abort_argument("file", "a path or a connection", file)
   }
-  if (dir.exists(file)) abort("file", "%s is a folder, not a file.", encodeString(file, quote = "\""))
+  if (dir.exists(file)) abort("file", "%s is a folder, not a file.", list_labels(file))
   path.expand(file)
 }
 

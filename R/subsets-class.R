@@ -13,7 +13,7 @@ check_subsets <- function(x, name = deparse(substitute(x))) {
   check_object(x, "subsets", name)
   items <- attr(x, "items")
   if (!typeof(items) %in% c("integer", "character") || anyNA(items) || anyDuplicated(items)) {
-    abort("object", "The items of `%s` are not distinct labels. Rebuild it with `as_subsets()`.", name)
+    abort("object", "The items of `%s` are not distinct labels. Rebuild it from a list.", name)
   }
   check_set_weights(attr(x, "weights"), length(x), sprintf("weights(%s)", name))
   invisible(x)
@@ -22,7 +22,7 @@ check_subsets <- function(x, name = deparse(substitute(x))) {
 check_set_weights <- function(weights, n_sets, name = "weights") {
   if (is.null(weights)) return(NULL)
   weights <- check_vector(weights, n_sets, min = 0, name = name)
-  if (!is.finite(sum(weights))) abort("argument", "The sum of `%s` overflows. Scale them down.", name)
+  if (!is.finite(sum(weights))) abort("argument", "`%s` sums to infinity. Scale it down.", name)
   weights
 }
 
@@ -31,15 +31,14 @@ check_set_weights <- function(weights, n_sets, name = "weights") {
 # is matched by label to `items`. No set repeats a position; their order within a set is not fixed.
 compress_sets <- function(x, items = item_names(x), unknown = "error", name = "x") {
   unknown <- check_choice(unknown, c("error", "drop"))
-  is_subsets <- !isS4(x) && inherits(x, "subsets")
+  x <- as_set_input(x)
+  is_subsets <- inherits(x, "subsets")
   if (is_subsets) check_subsets(x, name)
   force(items)
-  if (!isS4(x) && (is.null(x) || (is.atomic(x) && length(dim(x)) < 2))) x <- list(x)
-  is_list <- !isS4(x) && is.list(x) && !is.data.frame(x)
-  sets <- if (is_list) core_match_sets(x, items)
+  sets <- if (is.list(x) && !is.data.frame(x)) core_match_sets(x, items)
   weights <- if (is_subsets) attr(x, "weights")
   if (is.null(sets)) {
-    entries <- if (is_list) list_entries(x, name) else set_entries(x, items, name)
+    entries <- set_entries(x, items, name)
     if (is_subsets) entries$numbers <- "labels"
     sets <- place_entries(entries, items, name, unknown)
     weights <- weights %||% entries$weights
@@ -48,6 +47,12 @@ compress_sets <- function(x, items = item_names(x), unknown = "error", name = "x
     positions = sets$positions, sizes = sets$sizes,
     weights = if (!is.null(weights)) as.double(weights), n_items = length(items)
   )
+}
+
+# One vector of labels is one set.
+as_set_input <- function(x) {
+  if (is_transactions(x)) return(as_subsets(x))
+  if (is.null(x) || (is.atomic(x) && length(dim(x)) < 2)) list(x) else x
 }
 
 # From the core's form back to labels.

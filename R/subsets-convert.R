@@ -27,10 +27,7 @@
 #' as_subsets(data.frame(order = c(1, 1, 2), product = c("tea", "milk", "coffee")))
 #' @export
 as_subsets <- function(x, items = NULL, weights = NULL, ...) {
-  # Dispatch on an S4 object would try to load the package that defines it.
-  if (isS4(x) && identical(attr(class(x), "package"), "arules")) {
-    return(as_subsets.default(x, items, weights, ...))
-  }
+  if (is_transactions(x)) return(as_subsets.default(x, items, weights, ...))
   UseMethod("as_subsets")
 }
 
@@ -41,8 +38,8 @@ as_subsets.default <- function(x, items = NULL, weights = NULL, ...,
   check_no_dots(...)
   format <- check_choice(format, SET_FORMATS)
   if (!is.null(items)) items <- check_items(items)
-  if (!is.null(cols) && length(dim(x)) != 2) {
-    abort("argument", "`cols` applies only to a data frame or a matrix.")
+  if (!is.null(cols) && (isS4(x) || length(dim(x)) != 2)) {
+    abort("argument", "`cols` applies only to a data frame or a dense matrix.")
   }
   entries <- set_entries(x, items, "x", format, cols)
   entries_to_subsets(entries, items, weights %||% entries$weights, "x")

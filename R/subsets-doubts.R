@@ -104,8 +104,8 @@ warn_unseen_header <- function(table, layout) {
   words <- cells[cells < 0]
   if (length(words) == 0) return(invisible())
   uses <- tabulate(-table$cells[which(table$cells < 0)], length(table$text))
-  only_words <- sum(uses[-1]) == length(words) && !has_digit(cell_text(table, words[1]))
-  if (any(uses[-words] > 1) || (length(words) < length(cells) && !only_words)) return(invisible())
+  only_words <- all(sum(uses[-1]) == length(words), !has_digit(cell_text(table, words[1])))
+  if (any(uses[-words] > 1, length(words) < length(cells) & !only_words)) return(invisible())
   rows <- utils::head(layout$rows[-1], 1000)
   found <- table_cells(table, rows)
   familiar <- found$cell >= 0 | uses[pmax(-found$cell, 1L)] > 1
@@ -127,7 +127,7 @@ warn_footer <- function(table, layout) {
   cell <- stats::na.omit(table_row(table, last))[1]
   word <- cell_text(table, cell)
   pattern <- "^((grand |sub)?totals?|sum|end of .*|[(]?[0-9]+ (rows|records).*|#+ .*):?$"
-  others <- preview_rows(table, layout$rows[-length(layout$rows)], 1L)
+  others <- preview_rows(table, layout$rows[seq_len(min(length(layout$rows) - 1, 100))], 1L)
   among_numbers <- !has_digit(word) && nrow(others) >= 10 && all(is_number_text(others))
   if (cell < BARE_NA && (among_numbers || grepl(pattern, tolower(word))) && !word %in% others) {
     warn(

@@ -10,15 +10,15 @@ new_entries <- function(labels, codes, owners, n_sets, names = NULL, ground = FA
   )
 }
 
+# By name, because inherits() and S3 dispatch would try to load arules.
+is_transactions <- function(x) isS4(x) && class(x)[1] %in% c("transactions", "itemMatrix")
+
 set_entries <- function(x, items, name, format = "auto", cols = NULL) {
-  # arules objects are recognised by name: inherits() would try to load that package.
-  if (isS4(x) && class(x)[1] %in% c("transactions", "itemMatrix")) {
-    return(transaction_entries(x, name))
-  }
+  if (is_transactions(x)) return(transaction_entries(x, name))
   if (is.data.frame(x)) return(frame_entries(x, name, format, cols))
   if (inherits(x, "Matrix")) return(sparse_entries(x, items, name))
   if (is.matrix(x) && is.atomic(x)) {
-    if (is.character(x) || format %in% c("basket", "long")) {
+    if (any(is.character(x), format %in% c("basket", "long"), !is.null(cols))) {
       return(frame_entries(as.data.frame(x), name, format, cols))
     }
     return(matrix_entries(x, items, name))
@@ -166,7 +166,7 @@ place_entries <- function(entries, items, name, unknown = NULL) {
     inform(
       "repeats", "An item counts once in a set: dropped %s, the first being %s in set %s.",
       count_of(sets$repeats, "repeat"), list_labels(items[first[anyDuplicated(first)]]),
-      if (is.null(entries$names)) sets$first_repeat else list_labels(entries$names[sets$first_repeat])
+      list_labels(entries$names[sets$first_repeat] %||% as.integer(sets$first_repeat))
     )
   }
   sets

@@ -36,7 +36,7 @@ basket_entries <- function(table, layout, empty) {
     kept <- found$row[found$cell == BARE_NA]
     if (length(kept) > 0) {
       warn(
-        "label", "NA on %s does not pad the row, so it is read as an item. If it is none, remove it.",
+        "label", "NA on %s is not padding, so it is read as an item. If it is none, remove it.",
         row_place(table, rows[kept[1]])
       )
     }
@@ -90,9 +90,13 @@ long_entries <- function(table, layout, empty) {
   if (length(rows) == 0) return(new_entries(integer(), integer(), integer(), 0L))
   check_row_lengths(table, layout)
   sets <- long_sets(table, rows, layout$id)
+  if (!is.null(table$declared)) { # write_subsets() chose this order
+    order <- unique(sets$codes)
+    sets <- list(labels = sets$labels[order], codes = match(sets$codes, order))
+  }
   weights <- if (length(layout$weight) > 0) long_weights(table, rows, layout$weight, sets$codes)
   cells <- table_column(table, rows, layout$items)
-  if (anyNA(cells) || any(cells == BARE_NA)) {
+  if (anyNA(cells) || (min(cells) < 0 && any(cells == BARE_NA))) {
     lacking <- is.na(cells) | cells == BARE_NA
     filled <- tabulate(sets$codes[!lacking], length(sets$labels)) > 0
     stray <- which(lacking & filled[sets$codes])
@@ -162,7 +166,7 @@ long_weights <- function(table, rows, column, owners) {
 
 marks_entries <- function(table, layout) {
   # In a data frame a row without any mark is an empty set; in a file it is a blank line.
-  rows <- if (identical(table$lines[1], 0L)) all_data_rows(table, layout) else layout$rows
+  rows <- if (is_frame_table(table)) all_data_rows(table, layout) else layout$rows
   if (layout$header) check_row_lengths(table, layout)
   columns <- layout$items
   found <- table_cells(table, rows, if (length(columns) < layout$width) columns)

@@ -91,7 +91,7 @@ search_header <- function(text, widths) {
     role <- row_role(cells, body, sizes[below], all(widths[below] == widths[r]))
     if (role == "header") return(list(above = r, header = TRUE))
     if (role == "data") break
-    if (role == "title" || (role == "comment" && found$above == r - 1)) found$above <- r
+    if (role == "title" || all(role == "comment", found$above == r - 1)) found$above <- r
   }
   found
 }
@@ -100,13 +100,14 @@ search_header <- function(text, widths) {
 row_role <- function(cells, body, sizes, rectangular) {
   if (length(cells) == 0) return("unclear")
   words <- cells[grepl("[^0-9 ]", cells, perl = TRUE) & !is_number_text(cells)]
-  if (names_long_columns(cells) && !all(words %in% body)) return("header")
+  recurs <- words %in% body
   spans <- spans_columns(cells, body, sizes)
-  if (spans && heads_marks(cells, body, rectangular)) return("header")
-  if (grepl("^#+( |$)", cells[1]) && !cells[1] %in% body) return("comment")
-  if (any(words %in% body)) return(if (words[1] %in% body) "data" else "unclear")
+  names_long <- all(any(is_id_name(cells)), any(is_item_name(cells)), !all(recurs))
+  if (any(names_long, spans & heads_marks(cells, body, rectangular))) return("header")
+  if (grepl("^#+( |$)", cells[1])) return("comment")
+  if (any(recurs)) return(if (recurs[1]) "data" else "unclear")
   if (names_basket_columns(cells, body, sizes, rectangular)) return("header")
-  if (length(words) == 0) "data" else role_by_contrast(cells, words, body, spans)
+  role_by_contrast(cells, words, body, spans)
 }
 
 # Whether the row is as long as those below, or lacks only a cell above their row names.
@@ -116,16 +117,13 @@ spans_columns <- function(cells, body, sizes) {
 }
 
 role_by_contrast <- function(cells, words, body, spans) {
+  if (length(words) == 0) return("data")
   if (all(grepl("^[0-9]+[A-Za-z]+$", words))) return("unclear") # codes such as 85123A
   numbers <- setdiff(cells, c(words, ""))
-  if (length(numbers) >= length(words) && any(numbers %in% body)) return("unclear")
+  if (length(numbers) >= length(words)) return("unclear")
   contrast <- contrasts_with(cells, body) & cells %in% words
   if (any(contrast) && spans && length(numbers) == 0) return("header")
   if (contrast[1]) "title" else "unclear"
-}
-
-names_long_columns <- function(cells) {
-  any(is_id_name(cells)) && any(is_item_name(cells))
 }
 
 # Names above a block of 0 and 1, whose first column may hold ids.
@@ -134,29 +132,39 @@ heads_marks <- function(cells, body, rectangular) {
   block <- body[, -1, drop = FALSE]
   is_mark <- !is.na(mark_values(block))
   if (share_of(block, is_mark) < 0.7 || mean(is_mark[1, ] | block[1, ] == "") < 0.6) return(FALSE)
-  if (is_id_name(cells[1]) && !cells[1] %in% body) return(TRUE)
+  all(is_id_name(cells[1]), !cells[1] %in% body) || names_marks(cells, body, rectangular)
+}
+
+names_marks <- function(cells, body, rectangular) {
   names <- cells[-1][is.na(mark_values(cells[-1])) & nzchar(cells[-1])]
-  if (length(names) == 0 || any(setdiff(names, names[is_number_text(names)]) %in% body)) {
-    return(FALSE)
-  }
-  if (!all(is_number_text(names))) return(length(names) >= (length(cells) - 1) / 2)
-  !anyDuplicated(cells) && (rectangular || ncol(body) > length(cells)) &&
-    (ncol(body) > 2 || !anyNA(mark_values(body[, 1])))
+  words <- names[!is_number_text(names)]
+  if (length(names) == 0 || any(words %in% body)) return(FALSE)
+  if (length(words) > 0) return(length(names) >= (length(cells) - 1) / 2)
+  # Numbers as names need a clean rectangle below them.
+  all(
+    !anyDuplicated(cells), rectangular | ncol(body) > length(cells),
+    ncol(body) > 2 | !anyNA(mark_values(body[, 1]))
+  )
 }
 
 # "items", or "id, item1, item2", or the blank corner above write.csv()'s row names.
 names_basket_columns <- function(cells, body, sizes, rectangular) {
   is_known <- function(text) is_item_name(text) | is_id_name(text) | plain_name(text) == "baskets"
   known <- is_known(cells)
-  if (all(known) || (any(known) && length(sizes) > 1 && all(sizes == length(cells)))) {
+  if (all(known) || all(any(known), length(sizes) > 1, sizes == length(cells))) {
     return(!any(is_known(unique(as.vector(body)))))
   }
   if (nrow(body) == 0) return(is_id_name(cells[1]))
-  has_ids <- all(nzchar(body[, 1])) && !anyDuplicated(body[, 1])
-  if (cells[1] == "" && all(nzchar(cells[-1])) && has_ids && rectangular) return(TRUE)
+  has_ids <- all(nzchar(body[, 1]), !anyDuplicated(body[, 1]))
+  if (all(cells[1] == "", nzchar(cells[-1]), has_ids, rectangular)) return(TRUE)
+  length(cells) >= max(sizes) - has_ids && numbers_columns(cells, body, rectangular)
+}
+
+# Numbered names, unless the items below are numbered in the same way.
+numbers_columns <- function(cells, body, rectangular) {
   stem <- numbered_stem(if (cells[1] == "" || is_id_name(cells[1])) cells[-1] else cells)
-  if (is.null(stem) || length(cells) < max(sizes) - has_ids) return(FALSE)
-  if (stem == "") return(length(cells) > 1 && rectangular && !any(is_number_text(body)))
+  if (is.null(stem)) return(FALSE)
+  if (stem == "") return(all(length(cells) > 1, rectangular, !is_number_text(body)))
   !any(sub("[0-9]+$", "", plain_name(unique(as.vector(body)))) == stem)
 }
 

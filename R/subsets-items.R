@@ -40,7 +40,9 @@ check_items <- function(items, n = NULL, name = "items") {
     abort_argument(name, "a vector of labels", items)
   }
   if (!is.null(n) && length(items) != n) abort_argument(name, count_of(n, "label"), items)
-  if (anyNA(items)) abort("item", "`%s` has a missing label at position %d.", name, which(is.na(items))[1])
+  if (anyNA(items)) {
+    abort("item", "`%s` has a missing label at position %d.", name, which(is.na(items))[1])
+  }
   items <- normalize_labels(items)
   if (anyDuplicated(items)) {
     abort("item", "`%s` repeats %s.", name, list_labels(unique(items[duplicated(items)])))

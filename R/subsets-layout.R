@@ -4,15 +4,15 @@
 # the column `names`, the columns of each role, and `above` and `header` as find_header() gives
 # them. The argument `header` is NULL, TRUE, FALSE, or 1L for the first row outright.
 detect_layout <- function(table, format, header, cols) {
-  filled <- which(table$sizes > 0)
+  filled <- if (table$shortest > 0) seq_along(table$sizes) else which(table$sizes > 0)
   layout <- if (identical(header, 1L)) {
-    filled <- union(1L, filled)
+    if (!identical(filled[1], 1L)) filled <- c(1L, filled)
     list(above = 1L, header = TRUE)
   } else {
     find_header(table, filled, header, cols)
   }
   layout$top <- if (layout$above > 0) filled[layout$above] else 0L
-  layout$rows <- if (layout$above > 0) filled[-seq_len(layout$above)] else filled
+  layout$rows <- filled[seq.int(layout$above + 1L, length.out = length(filled) - layout$above)]
   if (layout$header) layout <- read_header(table, layout)
   layout$guessed <- is.null(header)
 
@@ -44,26 +44,32 @@ detect_layout <- function(table, format, header, cols) {
 
 # Adds the column `names` and the column of `row_names`, and drops copies of the header.
 read_header <- function(table, layout) {
-  cells <- table_row(table, layout$top)
+  layout$copies <- header_copies(table, layout$top, layout$rows)
+  if (length(layout$copies) > 0) layout$rows <- setdiff(layout$rows, layout$copies)
   rows <- layout$rows
-  if (length(cells) > 1 && table$lines[layout$top] > 0) {
-    words <- which(cells < 0)
-    copies <- if (length(words) > 0) rows[which(table_column(table, rows, words[1]) == cells[words[1]])]
-    layout$copies <- Filter(function(row) identical(table_row(table, row), cells), copies)
-    if (length(layout$copies) > 0) layout$rows <- rows <- setdiff(rows, layout$copies)
-  }
-  names <- cell_text(table, cells)
   first_is_distinct <- function() {
     first <- table_column(table, rows, 1L)
-    length(rows) > 0 && !anyNA(first) && !anyDuplicated(first)
+    all(length(rows) > 0, !is.na(first), !anyDuplicated(first))
   }
+  names <- cell_text(table, table_row(table, layout$top))
   if (lacks_corner(table, layout$top, rows) && first_is_distinct()) names <- c("", names)
-  if (length(names) > 1 && grepl(ROW_NUMBER_NAMES, plain_name(names[1])) &&
-        (if (nzchar(names[1])) is_row_count(table, rows) else first_is_distinct())) {
-    layout$row_names <- 1L
+  if (length(names) > 1 && grepl(ROW_NUMBER_NAMES, plain_name(names[1]))) {
+    found <- if (nzchar(names[1])) is_row_count(table, rows) else first_is_distinct()
+    if (found) layout$row_names <- 1L
   }
   layout$names <- names
   layout
+}
+
+# Joined files repeat their header.
+header_copies <- function(table, top, rows) {
+  cells <- table_row(table, top)
+  word <- which(cells < 0)[1]
+  if (length(cells) < 2 || is.na(word) || is_frame_table(table)) return(NULL)
+  places <- which(table$cells == cells[word])
+  if (length(places) == 1) return(NULL)
+  alike <- intersect(findInterval(places - 1L, table$starts), rows)
+  Filter(function(row) identical(table_row(table, row), cells), alike)
 }
 
 # write.table() leaves out the cell above its row names.
@@ -79,8 +85,8 @@ is_row_count <- function(table, rows) {
 }
 
 find_columns <- function(cols, names, width) {
-  if (!(is.character(cols) || is.numeric(cols)) || length(cols) == 0 || anyNA(cols) ||
-        anyDuplicated(cols)) {
+  typed <- is.character(cols) | is.numeric(cols)
+  if (!typed || any(length(cols) == 0, anyNA(cols), anyDuplicated(cols) > 0)) {
     abort_argument("cols", "distinct names or numbers of columns", cols)
   }
   if (is.numeric(cols)) {

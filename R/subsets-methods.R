@@ -40,15 +40,15 @@ NULL
 
 # The numbers of the sets that `i` picks. With `grow` they may lie past the end.
 index_sets <- function(x, i, grow = FALSE) {
-  if (!is.null(i) && !is.numeric(i) && !is.logical(i) && !is.character(i)) {
+  if (!any(is.null(i), is.numeric(i), is.logical(i), is.character(i))) {
     abort_argument("i", "numbers, names or a logical vector", i)
   }
-  if (anyNA(i) || (is.numeric(i) && any(i < 0) && any(i > 0))) {
+  if (anyNA(i) || (is.numeric(i) && all(c(-1, 1) %in% sign(i)))) {
     abort("argument", "The index `i` must not have missing values or mix signs.")
   }
   chosen <- if (is.character(i)) match(i, names(x)) else seq_along(x)[i]
   if (anyNA(chosen) && !grow) {
-    abort("argument", "The index `i` asks for a set that is not among the %s.", count_of(length(x), "set"))
+    abort("argument", "`i` asks for a set that is not among the %s.", count_of(length(x), "set"))
   }
   chosen
 }

@@ -56,14 +56,7 @@ read_subsets <- function(file, format = c("auto", "basket", "long", "incidence")
   if (!is.null(encoding)) encoding <- check_string(encoding)
   if (!is.null(items)) items <- check_items(items)
 
-  bytes <- read_bytes(file)
-  table <- if (is_workbook(bytes)) {
-    sheet_table(bytes, sheet, skip)
-  } else if (is.null(sheet)) {
-    delimited_table(decode_bytes(bytes, encoding), sep, skip)
-  } else {
-    abort("argument", "`sheet` applies only to a workbook, and `file` is not one.")
-  }
+  table <- file_table(read_bytes(file), encoding, sep, skip, sheet)
   declared <- table$declared
   if (!is.null(declared)) {
     if (format == "auto") format <- declared
@@ -76,11 +69,17 @@ read_subsets <- function(file, format = c("auto", "basket", "long", "incidence")
   if (isTRUE(table$escaped)) entries <- unescape_entries(entries)
   sets <- entries_to_subsets(entries, items, entries$weights, "file")
   inform(
-    "read", "Read %s: %s.", sets_headline(length(sets), length(item_names(sets)), sum(weights(sets))),
+    "read", "Read %s: %s.", subsets_headline(sets),
     toString(c(describe_layout(table, layout), entries$notes, table$origin))
   )
   if (is.null(declared)) warn_about_read(sets, table, layout)
   sets
+}
+
+file_table <- function(bytes, encoding, sep, skip, sheet) {
+  if (is_workbook(bytes)) return(sheet_table(bytes, sheet, skip))
+  if (!is.null(sheet)) abort("argument", "`sheet` applies only to a workbook; `file` is not one.")
+  delimited_table(decode_bytes(bytes, encoding), sep, skip)
 }
 
 # The first line may declare the separator, as Excel allows, or the layout, as write_subsets() does.
@@ -88,7 +87,7 @@ delimited_table <- function(text, sep, skip) {
   start <- utils::head(text$bytes, 80)
   start <- rawToChar(start[start < 128])
   declaration <- function(pattern) if (skip == 0) regmatches(start, regexec(pattern, start))[[1]]
-  excel <- declaration("^\"?sep=([^\"\r\n])\"?[,;\t]*[\r\n]")
+  excel <- declaration("^\"?sep=([^\"\r\n0-9])\"?[,;\t]*[\r\n]")
   own <- declaration("^\"?# dppkit (basket|long|incidence)( escaped)?\"?[,;\t]*[\r\n]")
   if (length(excel) + length(own) > 0) skip <- 1L
   if (length(excel) > 0) sep <- sep %||% excel[2]
@@ -115,10 +114,10 @@ describe_layout <- function(table, layout) {
   c(
     paste(layout$format, "layout"),
     if (length(layout$id) > 0) paste("ids in", column(layout$id)),
-    if (layout$format == "long" && length(layout$items) > 0) paste("items in", column(layout$items)),
+    if (layout$format == "long") paste("items in", column(layout$items)),
     if (length(layout$ignored) > 0) paste(column(layout$ignored), "ignored"),
     if (layout$header) paste("header on", row_place(table, layout$top)) else "no header",
     if (titles > 0) paste(count_of(titles, "title row"), "skipped"),
-    if (length(layout$copies) > 0) paste(count_of(length(layout$copies), "repeated header"), "skipped")
+    if (length(layout$copies) > 0) "copies of the header skipped"
   )
 }

@@ -3,22 +3,26 @@
 
 long_roles <- function(view) {
   n <- length(view$columns)
-  if (n == 0 && !view$chosen) return(list())
-  if (n < 2) {
-    abort("parse", "The long layout needs a basket id and an item in each row. Check `sep` and `cols`.")
+  if (n == 0) return(list())
+  if (n == 1) {
+    abort("parse", "The long layout needs a basket id and an item. Check `sep` and `cols`.")
   }
   if (view$chosen) return(list(id = seq_len(n - 1), items = n))
   if (identical(view$names, c("set", "item", "weight"))) return(list(id = 1, items = 2, weight = 3))
   roles <- named_long_roles(view)
-  if (n == 2 || sum(nzchar(view$names)) == 2 && view$overflows) {
-    id <- if (length(roles$id) == 1) roles$id else if (identical(roles$items, 1L)) 2 else 1
-    return(list(id = id, items = 3 - id))
-  }
+  if (n > 2 && sum(nzchar(view$names)) != 2) return(complete_long_roles(roles, view))
+  id <- c(roles$id, if (identical(roles$items, 1L)) 2, 1)[1]
+  list(id = id, items = if (id == 1) 2 else 1)
+}
+
+# What the names leave open: ids come first, and the item is the only column of words.
+complete_long_roles <- function(roles, view) {
   if (length(roles$id) == 0 && starts_with_ids(view$text)) roles$id <- 1L
   if (length(roles$items) == 0) {
-    roles$items <- setdiff(which(apply(view$text, 2, function(x) share_of(x, !has_digit(x))) > 0.5), roles$id)
+    words <- apply(view$text, 2, function(column) share_of(column, !has_digit(column)))
+    roles$items <- setdiff(which(words > 0.5), roles$id)
   }
-  if (length(roles$id) != 1 || length(roles$items) != 1 || roles$id == roles$items) {
+  if (any(lengths(roles) != 1) || roles$id == roles$items) {
     abort(
       "ambiguous", paste(
         "It is not clear which of the columns %s hold the basket id and the item. Set `cols` to",
@@ -46,11 +50,11 @@ one_if_alike <- function(columns, text) {
 
 basket_roles <- function(view) {
   if (length(view$columns) < 2 || view$chosen) return(list())
-  has_ids <- if (isTRUE(is_id_name(view$names[1]))) {
+  enough <- nrow(view$text) > 2 | !is.null(view$names)
+  has_ids <- if (has_id_name_first(view)) {
     is.null(numbered_stem(view$names))
   } else {
-    view$detect_ids && (nrow(view$text) > 2 || !is.null(view$names)) &&
-      starts_with_ids(view$text, -1) && !view$repeats(1)
+    view$detect_ids && enough && starts_with_ids(view$text, -1) && !view$repeats(1)
   }
   list(id = if (has_ids) 1)
 }

@@ -5,8 +5,8 @@ SEPARATORS <- c(commas = ",", semicolons = ";", tabs = "\t", bars = "|", spaces 
 check_separator <- function(sep) {
   if (identical(sep, "")) return(" ")
   code <- as.integer(charToRaw(check_string(sep)))
-  if (length(code) != 1 || code > 126 || sep %in% c("\"", "\n", "\r")) {
-    abort_argument("sep", "one ASCII character other than a quote or a line end", sep)
+  if (length(code) != 1 || code > 126 || grepl("[\"\n\r0-9]", sep)) {
+    abort_argument("sep", "one ASCII character other than a digit, a quote or a line end", sep)
   }
   sep
 }
@@ -64,5 +64,5 @@ words_are_items <- function(bytes, skip) {
   if (quoted) return(TRUE)
   fresh <- !duplicated(split(found$cell, found$row))[match(found$row, unique(found$row))]
   words <- words[fresh]
-  mean(grepl("[0-9]", words) | words %in% words[duplicated(words)]) > 0.5
+  sum(has_digit(words) | words %in% words[duplicated(words)]) > length(words) / 2
 }

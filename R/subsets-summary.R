@@ -47,6 +47,10 @@ sets_headline <- function(n_sets, n_items, total_weight) {
   )
 }
 
+subsets_headline <- function(x) {
+  sets_headline(length(x), length(item_names(x)), sum(attr(x, "weights") %||% length(x)))
+}
+
 #' @export
 print.summary.subsets <- function(x, ...) {
   say("%s", sets_headline(x$n_sets, x$n_items, x$total_weight))
@@ -82,7 +86,7 @@ format.subsets <- function(x, ...) {
 print.subsets <- function(x, n = 6, ...) {
   check_subsets(x)
   shown <- x[seq_len(if (identical(n, Inf)) length(x) else min(check_count(n), length(x)))]
-  say("<subsets> %s", sets_headline(length(x), length(item_names(x)), sum(weights(x))))
+  say("<subsets> %s", subsets_headline(x))
   if (length(shown) > 0) {
     tags <- format(short_labels(names(shown) %||% seq_along(shown), 20), justify = "right")
     if (!is.null(attr(x, "weights"))) {

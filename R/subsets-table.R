@@ -5,12 +5,17 @@
 
 BARE_NA <- -1L # NA without quotes, which may be padding
 
-new_cell_table <- function(parts, unit) {
-  c(parts, list(starts = cumsum(parts$sizes) - parts$sizes, unit = unit))
+new_cell_table <- function(cells, starts, sizes, widths, text, lines, unit) {
+  list(
+    cells = cells, starts = starts, sizes = sizes, widths = widths, text = text, lines = lines,
+    unit = unit, shortest = min(sizes, .Machine$integer.max)
+  )
 }
 
 text_table <- function(bytes, sep, skip, max_rows = .Machine$integer.max) {
-  new_cell_table(core_split_cells(bytes, utf8ToInt(sep), skip, max_rows), "line")
+  parts <- core_split_cells(bytes, utf8ToInt(sep), skip, max_rows)
+  lines <- parts$lines %||% seq.int(skip + 1L, length.out = length(parts$sizes))
+  new_cell_table(parts$cells, parts$starts, parts$sizes, parts$widths, parts$text, lines, "line")
 }
 
 # From columns of equal length, below an optional row of names.
@@ -35,10 +40,9 @@ columns_table <- function(columns, names = NULL, first_line = 1L) {
     cells[j, ] <- column
     sizes[!is.na(column)] <- j
   }
-  list(
-    cells = as.vector(cells), sizes = sizes, widths = rep(length(columns), n_rows),
-    lines = seq_len(n_rows) + first_line - 1L, text = c("NA", text),
-    starts = (seq_len(n_rows) - 1L) * length(columns), unit = "row"
+  new_cell_table(
+    as.vector(cells), (seq_len(n_rows) - 1L) * length(columns), sizes,
+    rep(length(columns), n_rows), c("NA", text), seq_len(n_rows) + first_line - 1L, "row"
   )
 }
 
@@ -50,7 +54,7 @@ frame_entries <- function(x, name, format, cols) {
   plain <- vapply(x, function(column) is.atomic(column) && is.null(dim(column)), NA)
   if (!all(plain)) {
     abort(
-      "argument", "Column %s of `%s` is not a plain vector. If it is a list of sets, pass it alone.",
+      "argument", "Column %s of `%s` is not a plain vector. If it holds sets, pass it alone.",
       list_labels(names(x)[!plain][1]), name
     )
   }
@@ -63,6 +67,9 @@ frame_entries <- function(x, name, format, cols) {
   }
   entries
 }
+
+# The names of a data frame are its row 0.
+is_frame_table <- function(table) identical(table$lines[1], 0L)
 
 is_workbook <- function(bytes) {
   starts_with_bytes(bytes, 0x50, 0x4b, 3, 4) || starts_with_bytes(bytes, 0xd0, 0xcf, 0x11, 0xe0)
@@ -97,14 +104,14 @@ sheet_table <- function(bytes, sheet, skip) {
 
 # Drops columns on the left that are blank throughout, as in a sheet that starts at B2.
 drop_blank_margin <- function(table) {
-  first <- which.max(table$sizes > 0)
-  if (length(first) == 0 || table$sizes[first] == 0) return(table)
-  rows <- if (is.na(table$cells[table$starts[first] + 1L])) which(table$sizes > 0)
-  if (is.null(rows)) return(table)
+  if (!is.na(table$cells[1])) return(table)
+  rows <- which(table$sizes > 0)
+  if (length(rows) == 0) return(table)
   margin <- 0L
   while (all(is.na(table$cells[table$starts[rows] + margin + 1L]))) margin <- margin + 1L
   for (part in c("sizes", "widths")) table[[part]][rows] <- table[[part]][rows] - margin
   table$starts <- table$starts + margin
+  table$shortest <- min(table$sizes)
   table
 }
 
@@ -112,7 +119,7 @@ table_row <- function(table, row) table$cells[table$starts[row] + seq_len(table$
 
 table_column <- function(table, rows, column) {
   cells <- table$cells[table$starts[rows] + column]
-  cells[table$sizes[rows] < column] <- NA
+  if (table$shortest < column) cells[table$sizes[rows] < column] <- NA
   cells
 }
 

@@ -1,8 +1,8 @@
 #' Write sets to a file
 #'
 #' Writes comma-separated UTF-8 that [read_subsets()] reads back, whatever the labels. To get empty
-#' sets back, read with `empty = "keep"`. If the file could be mistaken for another layout, its first
-#' line is a comment such as `# dppkit basket` that says what it is.
+#' sets back, read with `empty = "keep"`. If the file could be mistaken for another layout, its
+#' first line is a comment such as `# dppkit basket` that says what it is.
 #'
 #' Every layout keeps the sets. The long layout also keeps their names and weights, and the
 #' incidence layout their names and the ground set.
@@ -31,7 +31,7 @@ write_subsets <- function(x, file, format = "basket", spreadsheet = FALSE) {
   }
   labels <- label_text(item_names(sets))
   ids <- label_text(set_ids(sets))
-  if (!all(nzchar(labels)) || !all(validUTF8(c(labels, ids)))) {
+  if (!all(nzchar(labels), validUTF8(c(labels, ids)))) {
     abort("item", "A label of `x` is empty or not valid text, so no file can hold it. Rename it.")
   }
   escaped <- spreadsheet && any(is_formula(c(labels, if (format != "basket") ids)))
@@ -110,13 +110,12 @@ reads_back <- function(lines, sets) {
   on.exit(close(connection))
   writeLines(lines, connection, useBytes = TRUE)
   seek(connection, 0)
-  same <- function(read) {
-    found <- compress_sets(read, item_names(sets))
-    identical(found$sizes, lengths(sets, use.names = FALSE)) &&
-      identical(as.list(unname(as_subsets(read, item_names(sets)))), as.list(unname(sets)))
+  sorted <- function(x) {
+    found <- compress_sets(x, item_names(sets))
+    core_group_sets(found$positions, set_owners(found$sizes), length(x))
   }
   tryCatch(
-    suppressMessages(same(read_subsets(connection, empty = "keep"))),
+    suppressMessages(identical(sorted(read_subsets(connection, empty = "keep")), sorted(sets))),
     dppkit_error = function(e) FALSE, dppkit_warning = function(w) FALSE
   )
 }

@@ -18,7 +18,8 @@ set.seed(1)
 n_sets <- 1e6
 sizes <- 1 + stats::rpois(n_sets, 3)
 rows <- unique(data.table::data.table(
-  order = rep(seq_len(n_sets), sizes), item = sample(1000, sum(sizes), TRUE, prob = 1 / (10 + 1:1000))
+  order = rep(seq_len(n_sets), sizes),
+  item = sample(1000, sum(sizes), TRUE, prob = 1 / (10 + 1:1000))
 ))
 item_labels <- sprintf("product %d", 1:1000)
 

@@ -22,8 +22,8 @@ which \code{read_subsets()} removes again. The file also gets a byte-order mark.
 }
 \description{
 Writes comma-separated UTF-8 that \code{\link[=read_subsets]{read_subsets()}} reads back, whatever the labels. To get empty
-sets back, read with \code{empty = "keep"}. If the file could be mistaken for another layout, its first
-line is a comment such as \verb{# dppkit basket} that says what it is.
+sets back, read with \code{empty = "keep"}. If the file could be mistaken for another layout, its
+first line is a comment such as \verb{# dppkit basket} that says what it is.
 }
 \details{
 Every layout keeps the sets. The long layout also keeps their names and weights, and the

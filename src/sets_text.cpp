@@ -1,6 +1,7 @@
 // Bindings for reading delimited text.
 
 #include <algorithm>
+#include <numeric>
 #include <string_view>
 
 #include "binding.h"
@@ -63,9 +64,17 @@ SEXP core_split_cells(SEXP bytes, int separator, int skip, int max_rows) {
       require(word.find('\0') == std::string_view::npos, "parse", "The text has a zero byte.");
       SET_STRING_ELT(text, k, Rf_mkCharLenCE(word.data(), static_cast<int>(word.size()), CE_UTF8));
     }
-    return Rcpp::List::create(
-        Rcpp::Named("cells") = table.cells, Rcpp::Named("sizes") = table.sizes,
-        Rcpp::Named("widths") = table.widths, Rcpp::Named("lines") = table.lines,
-        Rcpp::Named("text") = static_cast<SEXP>(text));
+    const Rcpp::IntegerVector sizes(Rcpp::wrap(table.sizes));
+    Rcpp::IntegerVector starts = Rcpp::no_init(sizes.size());
+    std::exclusive_scan(table.sizes.begin(), table.sizes.end(), starts.begin(), 0);
+    // Most files have no padding and one row a line, and R need not hold copies that say so.
+    const Rcpp::RObject widths(table.widths == table.sizes ? SEXP(sizes)
+                                                           : Rcpp::wrap(table.widths));
+    const bool row_a_line = table.lines.empty() || table.lines.back() - skip == sizes.size();
+    const Rcpp::RObject lines(row_a_line ? R_NilValue : Rcpp::wrap(table.lines));
+    return Rcpp::List::create(Rcpp::Named("cells") = table.cells, Rcpp::Named("starts") = starts,
+                              Rcpp::Named("sizes") = sizes, Rcpp::Named("widths") = widths,
+                              Rcpp::Named("lines") = lines,
+                              Rcpp::Named("text") = static_cast<SEXP>(text));
   });
 }

@@ -68,7 +68,9 @@ page_header <- function() {
 
 only <- sub("\\.R$", "", basename(strsplit(Sys.getenv("ONLY"), "[, ]+")[[1]]))
 unknown <- setdiff(only, c(scripts, rooms, "none"))
-if (length(unknown) > 0) stop("No such benchmark: ", toString(unknown), ". There are ", toString(scripts))
+if (length(unknown) > 0) {
+  stop("No such benchmark: ", toString(unknown), ". There are ", toString(scripts), call. = FALSE)
+}
 chosen <- scripts[length(only) == 0 | scripts %in% only | sub("-.*", "", scripts) %in% only]
 
 dir.create("build/bench", recursive = TRUE, showWarnings = FALSE)

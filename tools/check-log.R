@@ -1,5 +1,5 @@
 # Usage: Rscript tools/check-log.R 00check.log
-# Fails on any error or warning of R CMD check, and on notes but those on network, size or being new.
+# Fails on any error, warning or note of R CMD check, except notes on network, size or being new.
 
 log <- commandArgs(trailingOnly = TRUE)
 if (!any(startsWith(readLines(log), "Status:"))) stop("R CMD check did not finish.", call. = FALSE)

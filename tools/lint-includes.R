@@ -8,7 +8,7 @@ may_include <- list(
 )
 
 fault_of <- function(header, quoted, room) {
-  if (quoted && !grepl("^core/[^./]+/[^.]+\\.h$", header)) return("is not written as core/room/file.h")
+  if (quoted && !grepl("^core/[^./]+/[^.]+\\.h$", header)) return("is not core/room/file.h")
   if (startsWith(header, "core/")) {
     target <- strsplit(header, "/")[[1]][2]
     return(if (!target %in% c(room, may_include[[room]])) paste("is out of reach for", room))

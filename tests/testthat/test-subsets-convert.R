@@ -32,7 +32,7 @@ test_that("arules transactions are read without arules", {
   ))
   attr(transactions, "class") <- structure("transactions", package = "arules")
   expect_identical(as_subsets(transactions), sets)
-  expect_identical(compress_sets(transactions, c("c", "b", "a"))$positions, c(1L, 3L, 2L))
+  expect_identical(compress_sets(transactions, c("c", "b", "a"))$positions, c(3L, 1L, 2L))
   attr(transactions, "itemInfo") <- NULL # nolint: object_name_linter.
   expect_error(as_subsets(transactions), class = "dppkit_error_object")
 })
@@ -49,7 +49,8 @@ test_that("labels are integers only when all are plain whole numbers", {
 test_that("data frames keep ids, weights and row names", {
   sets <- as_subsets(list(u = 1:2, v = NULL, w = 2), weights = c(2, 0.5, 1))
   expect_identical(as_subsets(as.data.frame(sets)), sets)
-  expect_named(as_subsets(data.frame(a = c(TRUE, FALSE), b = TRUE, row.names = c("p", "q"))), c("p", "q"))
+  marks <- data.frame(a = c(TRUE, FALSE), b = TRUE, row.names = c("p", "q"))
+  expect_named(as_subsets(marks), c("p", "q"))
   orders <- data.frame(day = as.Date("2024-05-01") + c(0, 1, 0), n = 1, what = c("a", "b", "c"))
   expect_identical(
     as.list(as_subsets(orders, cols = c("day", "what"))),

@@ -80,6 +80,7 @@ test_that("the long layout is found by names or by values", {
   expect_read("Product Name,Qty,Order ID/b,1,x/a,1,y/a,2,x", "a+b/a")
   expect_read("customer,order_id,item,price/9,1,5,2.5/9,2,6,1.0/9,1,6,1.0", "5+6/6")
   expect_read("order,product_id,product_name/1,5,a/1,6,b/2,5,a", "5+6/5")
+  expect_read("order,item,p,q,r/1,ab,0,0,1/1,cd,0,0,0", "ab+cd")
   expect_read("1,a/1,b/2,a", "a+b/a")
   expect_read("T2,a,3/T1,b,1/T2,b,1", "a+b/b")
   expect_read("Bon;Ware/1;a/1;b/2;a", "a+b/a")

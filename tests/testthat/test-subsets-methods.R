@@ -57,15 +57,15 @@ test_that("the summary is weighted", {
 })
 
 test_that("printing is short and treats labels as text", {
-  expect_output(print(weighted, n = 1), "4 sets over 3 items, total weight 10\np \\(1\\) \\{a, b\\}")
+  expect_output(print(weighted, n = 1), "3 items, total weight 10\np \\(1\\) \\{a, b\\}")
   expect_output(print(as_subsets(list("%s\n{x}"))), "{%s\\n{x}}", fixed = TRUE)
   expect_lte(max(nchar(utils::capture.output(as_subsets(list(1:1000))))), getOption("width"))
 })
 
 test_that("every method takes borderline sets", {
   withr::local_pdf(NULL)
-  borderline <- list(weighted, weighted[0], as_subsets(list(NULL)), as_subsets(list(1), weights = 0))
-  for (sets in borderline) {
+  weightless <- as_subsets(list(1), weights = 0)
+  for (sets in list(weighted, weighted[0], as_subsets(list(NULL)), weightless)) {
     expect_output(print(sets), "<subsets>")
     expect_output(print(summary(sets)), "distinct")
     expect_false(anyNA(glance(sets)))

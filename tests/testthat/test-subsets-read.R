@@ -178,8 +178,8 @@ test_that("the check for UTF-8 agrees with R's", {
 test_that("random bytes give valid sets or a classed error", {
   set.seed(4)
   pieces <- c(lapply(c(
-    ",", ",", ",", "\n", "\n", "\n", "\r", ";", "\t", " ", "|", "\"", "\\", "0", "1", "1", "23", "a",
-    "NA", "id", "item", "V1", "x", "TRUE", "#", "-", ".", "\u00a0", "\ufeff", "\u00e9"
+    ",", ",", ",", "\n", "\n", "\n", "\r", ";", "\t", " ", "|", "\"", "\\", "0", "1", "1", "23",
+    "a", "NA", "id", "item", "V1", "x", "TRUE", "#", "-", ".", "\u00a0", "\ufeff", "\u00e9"
   ), charToRaw), list(as.raw(0), as.raw(0xe9)))
   chances <- c(rep(1, length(pieces) - 2), 0.05, 0.1)
   outcomes <- replicate(as.integer(Sys.getenv("DPPKIT_FUZZ", "500")), {
@@ -190,7 +190,8 @@ test_that("random bytes give valid sets or a classed error", {
     tryCatch({
       sets <- suppressWarnings(classes = "dppkit_warning", read_quietly(
         connection, format = sample(SET_FORMATS, 1, prob = c(4, 1, 1, 1)),
-        header = sample(list(NULL, NULL, TRUE, FALSE), 1)[[1]], empty = sample(c("skip", "keep"), 1),
+        header = sample(list(NULL, NULL, TRUE, FALSE), 1)[[1]],
+        empty = sample(c("skip", "keep"), 1),
         cols = sample(list(NULL, 2:1, "item", 1), 1, prob = c(9, 1, 1, 1))[[1]]
       ))
       if (is.null(core_match_sets(sets, item_names(sets)))) stop("invalid sets")
@@ -199,7 +200,8 @@ test_that("random bytes give valid sets or a classed error", {
       paste(conditionMessage(e), deparse(conditionCall(e))[1], deparse(rawToChar(bytes[bytes > 0])))
     })
   })
-  expect_setequal(unique(outcomes), c("read", "refused"))
+  expect_identical(union(c("read", "refused"), outcomes), c("read", "refused"))
+  expect_gt(mean(outcomes == "read"), 0.2)
 })
 
 test_that("every shared basket file is read with default arguments", {

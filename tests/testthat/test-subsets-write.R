@@ -25,8 +25,9 @@ test_that("ordinary sets make ordinary files", {
 test_that("any labels and empty sets survive every layout", {
   labels <- c(
     "NA", "a,b", "a;b", "a|b", "a\tb", " a", "a ", "a b", "A", "a", "\"", "\"\"q", "x\\", "x\\\"",
-    "one\ntwo", "cr\r", "\r\n", "007", "0", "1", "2", "-5", "1.0", "TRUE", "item", "set", "V1", "x",
-    "=1+1", "'=1", "'", "@a", "# dppkit long", "sep=;", "\u00e9", "\ufeffa", "a\u00a0", "\U0001F600",
+    "one\ntwo", "cr\r", "\r\n", "007", "0", "1", "2", "-5", "1.0", "TRUE", "item", "set", "V1",
+    "x", "=1+1", "'=1", "'", "@a", "# dppkit long", "sep=;",
+    "\u00e9", "\ufeffa", "a\u00a0", "\U0001F600",
     "123456789012345678", "\032", " ", "PK\003\004", "weight", "BZh91AY&SY", "Total", "1\n"
   )
   set.seed(1)
@@ -44,6 +45,8 @@ test_that("any labels and empty sets survive every layout", {
 test_that("names, weights and unseen items are kept where the layout has room", {
   sets <- as_subsets(list(u = 1:2, "v,w" = NULL, z = 2), weights = c(1 / 3, 0, 1e6))
   expect_identical(round_trip(sets, "long"), sets)
+  unsorted <- as_subsets(list("9" = "a", "3" = "b"))
+  expect_identical(round_trip(unsorted, "long"), unsorted)
   expect_warning(written(sets), "long", class = "dppkit_warning_weights")
   sets <- as_subsets(sets, items = c(2, 9, 1), weights = c(1, 1, 1))
   expect_identical(round_trip(sets, "incidence"), sets)

@@ -15,6 +15,17 @@ namespace {
 constexpr std::array<std::string_view, 5> kWideBlanks = {"\xC2\xA0", "\xE2\x80\xAF", "\xE2\x80\x8B",
                                                          "\xE3\x80\x80", "\xEF\xBB\xBF"};
 
+// Reads up to nine digits and moves past them. Without a digit, or with a leading zero, gives -1.
+int read_number(std::string_view text, std::size_t& at) {
+  const std::size_t start = at;
+  const std::size_t limit = std::min(text.size(), start + 9);
+  int number = 0;
+  for (; at < limit && text[at] >= '0' && text[at] <= '9'; ++at) {
+    number = 10 * number + (text[at] - '0');
+  }
+  return at == start || (text[start] == '0' && at > start + 1) ? -1 : number;
+}
+
 class CellSplitter {
  public:
   CellSplitter(std::string_view text, char separator, int first_line)
@@ -70,8 +81,7 @@ class CellSplitter {
     int width = 0;
     int size = 0;
     for (bool more = true; more;) {
-      at_ = skip_blanks(at_);
-      const int cell = at_ < text_.size() && text_[at_] == '"' ? read_quoted() : read_plain();
+      const int cell = read_cell();
       table_.cells.push_back(cell);
       ++width;
       if (cell != kBlankCell) size = width;
@@ -86,10 +96,23 @@ class CellSplitter {
     table_.widths.push_back(width);
   }
 
+  // Numbers are the commonest cells, so they are read in one pass.
+  int read_cell() {
+    std::size_t end = at_;
+    const int number = read_number(text_, end);
+    if (number >= 0 && ends_cell(end)) {
+      at_ = end;
+      return number;
+    }
+    at_ = skip_blanks(at_);
+    return at_ < text_.size() && text_[at_] == '"' ? read_quoted() : read_plain();
+  }
+
   int read_plain() {
     const std::size_t start = at_;
-    while (!ends_cell(at_)) ++at_;
-    std::size_t end = at_;
+    std::size_t end = start;
+    while (!ends_cell(end)) ++end;
+    at_ = end;
     while (end > start) {
       const std::size_t length = blank_at(end, true);
       if (length == 0 || length > end - start) break;
@@ -145,14 +168,9 @@ CellDictionary::CellDictionary() : letters_("NA"), ends_{0, 2}, slots_(1024) {}
 
 int CellDictionary::cell_of(std::string_view text, bool quoted) {
   if (text.empty()) return kBlankCell;
-  if (text.size() <= 9 && (text[0] != '0' || text.size() == 1)) {
-    int number = 0;
-    std::size_t digits = 0;
-    for (; digits < text.size() && text[digits] >= '0' && text[digits] <= '9'; ++digits) {
-      number = 10 * number + (text[digits] - '0');
-    }
-    if (digits == text.size()) return number;
-  }
+  std::size_t end = 0;
+  const int number = read_number(text, end);
+  if (number >= 0 && end == text.size()) return number;
   return !quoted && text == "NA" ? kBareNaCell : -find_or_add(text);
 }
 
