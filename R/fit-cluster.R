@@ -25,15 +25,6 @@ scatter_data <- function(x, cluster) {
   list(items = items, cluster = link)
 }
 
-# The sets at `rows` of compressed sets.
-pick_sets <- function(rows, sets) {
-  starts <- cumsum(c(1, sets$sizes))[rows]
-  list(
-    positions = sets$positions[sequence(sets$sizes[rows], starts)], sizes = sets$sizes[rows],
-    weights = sets$weights[rows], n_items = sets$n_items
-  )
-}
-
 # A local worker may not know the library that this session loaded the package from.
 load_on_workers <- function(link) {
   load <- function(folders) {

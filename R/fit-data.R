@@ -6,7 +6,18 @@ MOST_PAIR_ITEMS <- 100
 
 # list(items, n, counts, sizes) with `shard` or `cluster`; `counts` and `sizes` are weighted.
 training_data <- function(x, cluster = NULL) {
-  data <- if (is.null(cluster)) local_data(x) else scatter_data(x, cluster)
+  if (!is.null(cluster)) return(count_data(scatter_data(x, cluster)))
+  x <- as_training_sets(x)
+  local_data(compress_sets(x), item_names(x))
+}
+
+local_data <- function(compressed, items) {
+  shard <- new.env(parent = emptyenv())
+  shard_store(shard, compressed)
+  count_data(list(items = items, shard = shard))
+}
+
+count_data <- function(data) {
   summaries <- over_shards(data, "shard_summary")
   sizes <- lapply(summaries, `[[`, "sizes")
   longest <- max(lengths(sizes))
@@ -19,13 +30,6 @@ training_data <- function(x, cluster = NULL) {
   data
 }
 
-local_data <- function(x) {
-  x <- as_training_sets(x)
-  shard <- new.env(parent = emptyenv())
-  shard_store(shard, compress_sets(x))
-  list(items = item_names(x), shard = shard)
-}
-
 as_training_sets <- function(x) {
   if (inherits(x, "subsets")) return(check_object(x, "subsets"))
   if (names_files(x)) read_set_files(x) else as_subsets(x)
@@ -34,6 +38,15 @@ as_training_sets <- function(x) {
 names_files <- function(x) is.character(x) && is.null(dim(x)) && length(x) > 0
 
 read_set_files <- function(files) do.call(c, lapply(unname(files), read_subsets))
+
+# The sets at `rows` of compressed sets.
+pick_sets <- function(rows, sets) {
+  starts <- cumsum(c(1, sets$sizes))[rows]
+  list(
+    positions = sets$positions[sequence(sets$sizes[rows], starts)], sizes = sets$sizes[rows],
+    weights = sets$weights[rows], n_items = sets$n_items
+  )
+}
 
 # Calls the function named `action` on every shard, and returns the list of results.
 over_shards <- function(data, action, ...) {

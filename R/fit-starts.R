@@ -152,7 +152,7 @@ start_noise <- function(task, columns) {
 
 # The likelihood gains with the fourth power of the skew factors and the ridge costs the second,
 # so factors that start too small fall to zero.
-skew_start <- function(task, pairs) 0.5 * start_noise(task, pairs)
+skew_start <- function(task, pairs) 0.7 * start_noise(task, pairs)
 
 # Independent items, or one draw in proportion to the frequencies plus independent items with the
 # same marginals; `spread` is the share of each item's odds that goes to random factors.

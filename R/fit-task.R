@@ -69,10 +69,16 @@ task_ridge <- function(task) {
   penalty_weight(spec, "ridge") * weights + penalty_weight(spec, "nuclear")
 }
 
-# The curvature in an item's factors is about (1 - f)^2 plus its ridge.
-task_scale <- function(task, ridge) {
-  if (!is.null(task$spec$features)) return(rep(1, task$rows))
-  1 / sqrt(pmax(1 - task$frequency, 0.1)^2 + (ridge %||% 0))
+# One over the rough curvature in each parameter. It is (1 - f)^2 in those that set an item's own
+# probability f, and several times less, plus the ridge, in those that only relate it to others.
+task_metric <- function(task, model, ridge) {
+  if (task$spec$method != "lbfgs") return(NULL)
+  columns <- ncol(model$U) + 2 * ncol(model$A)
+  if (!is.null(task$spec$features)) return(matrix(1, task$rows, 1 + columns))
+  own <- pmax(1 - task$frequency, 0.1)^2
+  relating <- matrix(1 / (own / 8 + (ridge %||% 0)), task$rows, columns)
+  if (!task$spec$structured) diag(relating) <- 1 / (own + (ridge %||% 0))
+  cbind(1 / own, relating, matrix(rep(1 / own, ncol(model$V)), task$rows))
 }
 
 # One run of the estimator from `model`: list(model, loglik, objective, trace, status).
@@ -82,7 +88,7 @@ run_estimator <- function(task, model, ...) {
   ridge <- task_ridge(task)
   description <- list(
     start = model$L %||% do.call(cbind, unname(model)), shape = shape, ridge = ridge,
-    features = task$spec$features$basis, scale = task_scale(task, ridge),
+    features = task$spec$features$basis, metric = task_metric(task, model, ridge),
     settings = task_settings(task, c(...))
   )
   as_run <- function(result) c(list(model = unpack_model(result$iterate, shape)), result[-1])

@@ -62,14 +62,13 @@ Problem read_problem(SEXP description) {
   problem.features = view_matrix(field(description, "features"));
   problem.shape = read_shape(field(description, "shape"));
   problem.ridge = view_vector(field(description, "ridge"));
-  problem.scale = view_vector(field(description, "scale"));
+  problem.metric = view_matrix(field(description, "metric"));
   problem.settings = read_settings(field(description, "settings"));
   const Index rows = problem.start.rows();
   const bool has_features = problem.features.size() > 0;
   const Index items = has_features ? problem.features.rows() : rows;
   const Index columns = Rf_isNull(field(description, "shape")) ? rows : problem.shape.columns();
   require(problem.start.cols() == columns && (!has_features || problem.features.cols() == rows) &&
-              problem.scale.size() == rows &&
               (problem.ridge.size() == 0 || problem.ridge.size() == items),
           "object", "The parts of a fitting problem differ in size.");
   return problem;

@@ -31,7 +31,7 @@ struct Problem {
   Matrix features;  // F of L = F W F', or empty
   FactorShape shape;
   Vector ridge;  // per item, the weight of its factors' sum of squares
-  Vector scale;  // per item, the length of a unit step in its factors
+  Matrix metric;  // for each parameter, a guess of one over the curvature
   Settings settings;
 };
 

@@ -13,6 +13,9 @@ namespace {
 // Keeps every set possible, however large.
 constexpr double kDiagonalFloor = 1e-9;
 
+// The strength of the prior on an item's split, in multiples of the smoothing count.
+constexpr double kSplitCounts = 3;
+
 // C of L = diag(d) + [U | A | B] C [U | A | B]', padded with zeros to `size`. Its inverse is C'.
 Matrix core_matrix(const FactorShape& shape, Index size) {
   Matrix core = Matrix::Zero(size, size);
@@ -88,23 +91,26 @@ double FactorObjective::subtract_penalties(Matrix& gradient) const {
   return penalty;
 }
 
-// Pseudo-counts of weight s: a Beta prior on each d_i / (1 + d_i), which for independent items adds
-// s to the counts of "in" and of "out", and a Dirichlet prior on the items' shares of V.
+// Pseudo-counts of weight s. A Beta prior on each d_i / (1 + d_i) adds s to the item's counts of
+// "in" and of "out". A second one, on how the item's weight splits between the diagonal and the
+// forced directions, draws its share of V towards its share of d.
 double FactorObjective::subtract_smoothing(Matrix& gradient) const {
   const double s = problem_.settings["smoothing"];
   if (s == 0 || !has_diagonal_) return 0;
   const auto d = factors_.col(0).array();
-  double log_prior = (4 * d / (1 + d).square()).log().sum();
+  double log_prior = s * (4 * d / (1 + d).square()).log().sum();
   gradient.col(0).array() += s * (1 - d) / (d * (1 + d));
   if (shape_.forced > 0) {
     const auto v = factors_.rightCols(shape_.forced);
-    const Vector shares = v.rowwise().squaredNorm();
-    const double mean = shares.mean();
-    log_prior += (shares.array() / mean).log().sum();
-    const Vector pull = 2 * s * (shares.array().inverse() - 1 / mean);
-    gradient.rightCols(shape_.forced) += pull.asDiagonal() * v;
+    const Eigen::ArrayXd w = v.rowwise().squaredNorm();
+    const Eigen::ArrayXd split = w / (w + d * (w.sum() / d.sum()));
+    log_prior += kSplitCounts * s * (4 * split * (1 - split)).log().sum();
+    const Eigen::ArrayXd pull = kSplitCounts * s * (1 - 2 * split);  // on log(w_i / d_i)
+    gradient.col(0).array() -= pull / d - pull.sum() / d.sum();
+    const Vector stretch = 2 * (pull / w - pull.sum() / w.sum());
+    gradient.rightCols(shape_.forced) += stretch.asDiagonal() * v;
   }
-  return -s * log_prior;
+  return -log_prior;
 }
 
 Score FactorObjective::evaluate(const Matrix& parameters, Matrix& gradient) {

@@ -26,8 +26,11 @@ class Lbfgs : public Estimator {
   explicit Lbfgs(const Problem& problem)
       : objective_(problem),
         memory_(static_cast<std::size_t>(problem.settings["memory"])),
-        metric_(problem.scale.cwiseAbs2()),
-        point_(objective_.parameters_of(problem.start)) {}
+        metric_(problem.metric),
+        point_(objective_.parameters_of(problem.start)) {
+    require(metric_.rows() == point_.rows() && metric_.cols() == point_.cols(), "object",
+            "The metric does not match the parameters.");
+  }
 
   void begin() override {
     score_ = objective_.evaluate(point_, gradient_);
@@ -58,8 +61,7 @@ class Lbfgs : public Estimator {
       shares[i] = inner(history_[i].move, direction_) / history_[i].curvature;
       add_multiple(-shares[i], history_[i].bend, direction_);
     }
-    const Vector metric = (history_.empty() ? 0.25 : stride_) * metric_;
-    direction_.array().colwise() *= metric.array();
+    direction_.array() *= (history_.empty() ? 0.25 : stride_) * metric_.array();
     for (std::size_t i = 0; i < history_.size(); ++i) {
       const double excess = inner(history_[i].bend, direction_) / history_[i].curvature;
       add_multiple(shares[i] - excess, history_[i].move, direction_);
@@ -101,9 +103,7 @@ class Lbfgs : public Estimator {
     pair.move = trial_point_ - point_;
     pair.bend = gradient_ - trial_gradient_;
     pair.curvature = inner(pair.move, pair.bend);
-    double bend_size = 0;
-    for (Index c = 0; c < pair.bend.cols(); ++c)
-      bend_size += metric_.dot(pair.bend.col(c).cwiseAbs2());
+    const double bend_size = (metric_.array() * pair.bend.array().square()).sum();
     if (pair.curvature > 1e-12 * bend_size && bend_size > 0) {
       stride_ = pair.curvature / bend_size;
       history_.push_back(std::move(pair));
@@ -116,7 +116,7 @@ class Lbfgs : public Estimator {
 
   FactorObjective objective_;
   std::size_t memory_;
-  Vector metric_;
+  const Matrix& metric_;
   Matrix point_;
   Matrix gradient_;
   Matrix direction_;

@@ -1,0 +1,167 @@
+#' Choose a penalty and ranks by cross-validation
+#'
+#' Fits a path of penalties on each training fold, each fit starting from the last, for every
+#' combination of `rank` and `skew_rank`, and scores the held-out sets. By default the model is a
+#' structured kernel of rank 10 under a ridge penalty, which runs from nearly the
+#' maximum-likelihood fit to nearly independent items.
+#'
+#' Items that a training fold lacks keep a small probability (see `smoothing` in [dpp_control()]).
+#' A held-out set can still be impossible, for example an empty set under a forced direction. Such
+#' sets are counted in `impossible` and reported by a warning; they score as under independent
+#' items less `log(n)`, and only the candidates with the fewest of them can be chosen.
+#'
+#' Folds run in parallel, with the same result, under a `future::plan()`.
+#'
+#' @inheritParams dpp_fit
+#' @param penalty The penalty, or several that share each `lambda`. With `"none"` only ranks are
+#'   compared.
+#' @param lambda The path. By default `nlambda` values in geometric steps, from 3 to 0.002 for the
+#'   ridge and from 1 to 0.0001 for the others.
+#' @param rank,skew_rank Candidate ranks. `rank` defaults to 10 under a ridge penalty, and otherwise
+#'   as in [dpp_fit()].
+#' @param nfolds The number of folds, drawn at random. A weighted set goes into one fold whole.
+#' @param foldid Instead, the fold of each set.
+#' @param nlambda The length of the default path.
+#' @param ... Must be empty.
+#' @return A list of class `dpp_cv`, on which [predict()][predict.dpp_cv], [dpp_recommend()] and
+#'   the other verbs act as on its best fit.
+#' * `lambda`, `cvm`, `cvsd`, `cvlo`, `cvup`: for the best ranks, the path, the held-out *negative*
+#'   log-likelihood per set, its standard error over folds, and the band that they give.
+#' * `lambda.min`, `lambda.1se`: the best penalty, and the largest within one standard error of it.
+#' * `rank`, `skew_rank`: the best ranks.
+#' * `fit`, `fit.1se`: the fits to all sets at those two penalties.
+#' * `independent`: the same loss for independent items, with counts smoothed by a half.
+#' * `table`: every candidate, with `impossible`; and `foldid`.
+#' @examples
+#' baskets <- read_subsets(system.file("extdata", "groceries.csv", package = "dppkit"))
+#' cv <- dpp_cv(baskets, rank = 6, skew_rank = c(0, 4), nlambda = 8)
+#' cv
+#' plot(cv)
+#' @export
+dpp_cv <- function(x, ..., penalty = "ridge", lambda = NULL, rank = NULL, skew_rank = 0,
+                   method = "auto", features = NULL, nfolds = 5, foldid = NULL, nlambda = 20,
+                   control = dpp_control()) {
+  check_no_dots(...)
+  x <- as_training_sets(x)
+  sets <- compress_sets(x)
+  data <- local_data(sets, item_names(x))
+  data$description <- describe_data(data)
+  foldid <- check_folds(foldid, nfolds, sets)
+  lambda <- penalty_path(penalty, lambda, nlambda)
+  specs <- candidate_specs(data, method, penalty, lambda, rank, skew_rank, features, control)
+
+  jobs <- expand.grid(fold = seq_len(max(foldid)), spec = seq_along(specs))
+  on.exit(close_progress())
+  scores <- map_seeded(nrow(jobs), function(j) {
+    update_progress("Cross-validating", j - 1, nrow(jobs))
+    score_fold(sets, data$items, foldid == jobs$fold[j], specs[[jobs$spec[j]]], lambda)
+  })
+  tables <- Map(summarise_folds, split(scores, jobs$spec), specs, list(lambda))
+  table <- do.call(rbind, unname(tables))
+  eligible <- table$impossible == min(table$impossible)
+  best <- which(eligible)[which.min(table$cvm[eligible])]
+  chosen <- (best - 1) %/% length(lambda) + 1
+  path <- tables[[chosen]]
+  close <- path$cvm <= table$cvm[best] + table$cvsd[best] & path$impossible == table$impossible[best]
+  picks <- c(table$lambda[best], max(lambda[close]))
+  fits <- lapply(unique(picks), function(weight) refit(data, specs[[chosen]], weight))
+  report_impossible_folds(table, best)
+  report_outcome(fits[[1]])
+
+  first <- scores[jobs$spec == 1]
+  structure(list(
+    format_version = FORMAT_VERSION, items = data$items, penalty = names(specs[[1]]$penalty),
+    lambda = lambda, cvm = path$cvm, cvsd = path$cvsd, cvlo = path$cvm - path$cvsd,
+    cvup = path$cvm + path$cvsd, lambda.min = picks[1], lambda.1se = picks[2],
+    rank = specs[[chosen]]$rank, skew_rank = specs[[chosen]]$skew_rank,
+    independent = -stats::weighted.mean(field_of(first, "independent"), field_of(first, "weight")),
+    table = table, foldid = foldid, fit = fits[[1]], fit.1se = fits[[length(fits)]]
+  ), class = "dpp_cv")
+}
+
+field_of <- function(parts, name) vapply(parts, `[[`, 0, name)
+
+# Folds numbered 1, 2, ..., each with some weight.
+check_folds <- function(foldid, nfolds, sets) {
+  n <- length(sets$sizes)
+  has_weight <- (sets$weights %||% rep(1, n)) > 0
+  if (sum(has_weight) < 2) abort("data", "Cross-validation needs at least two sets.")
+  if (is.null(foldid)) {
+    nfolds <- check_count(nfolds, 2, sum(has_weight))
+    foldid <- rep(1L, n)
+    foldid[has_weight] <- sample(rep_len(seq_len(nfolds), sum(has_weight)))
+    return(foldid)
+  }
+  if (!is.atomic(foldid) || length(foldid) != n || anyNA(foldid)) {
+    abort_argument("foldid", sprintf("a fold for each of the %s", count_of(n, "set")), foldid)
+  }
+  foldid <- as.integer(factor(foldid))
+  if (max(foldid) < 2 || !all(foldid %in% foldid[has_weight])) {
+    abort("argument", "`foldid` must name at least two folds, each with a set of positive weight.")
+  }
+  foldid
+}
+
+# Falling, as in glmnet.
+penalty_path <- function(penalty, lambda, nlambda) {
+  nlambda <- check_count(nlambda, 1, 1000)
+  if (!is.null(lambda)) {
+    if (length(lambda) == 0) abort_argument("lambda", "one or more weights", lambda)
+    return(sort(unique(check_vector(lambda, min = 0)), decreasing = TRUE))
+  }
+  if (identical(penalty, "none")) return(0)
+  ends <- if (identical(penalty, "ridge")) c(3, 0.002) else c(1, 1e-4)
+  exp(seq(log(ends[1]), log(ends[2]), length.out = nlambda))
+}
+
+candidate_specs <- function(data, method, penalty, lambda, rank, skew_rank, features, control) {
+  control <- check_control(control)
+  if (!is.null(control$checkpoint)) abort_combination("`dpp_cv()` writes no `checkpoint`.")
+  control$smoothing <- control$smoothing %||% 0.5
+  is_default_model <- identical(penalty, "ridge") && is.null(features) && !identical(method, "adam")
+  if (is.null(rank) && is_default_model) rank <- 10
+  ranks <- if (is.null(rank)) list(NULL) else unique(check_vector(rank))
+  skew_ranks <- unique(check_vector(skew_rank))
+  if (length(ranks) == 0 || length(skew_ranks) == 0) {
+    abort("argument", "`rank` and `skew_rank` each need at least one candidate.")
+  }
+  specs <- lapply(skew_ranks, function(skew) {
+    lapply(ranks, function(low) {
+      fit_spec(data, method, penalty, lambda[1], low, skew, features, "auto", control)
+    })
+  })
+  unique(do.call(c, specs))
+}
+
+with_lambda <- function(spec, lambda) {
+  spec$penalty[] <- lambda
+  spec
+}
+
+refit <- function(data, spec, lambda) {
+  task <- fit_task(data, with_lambda(spec, lambda))
+  new_dpp_fit(task, best_run(task, NULL))
+}
+
+summarise_folds <- function(folds, spec, lambda) {
+  weight <- field_of(folds, "weight")
+  share <- weight / sum(weight)
+  loss <- -do.call(cbind, lapply(folds, `[[`, "loglik"))
+  cvm <- c(loss %*% share)
+  data.frame(
+    rank = spec$rank %||% NA_integer_, skew_rank = spec$skew_rank, lambda = lambda, cvm = cvm,
+    cvsd = sqrt(c((loss - cvm)^2 %*% share) / (length(folds) - 1)),
+    impossible = add_up(lapply(folds, `[[`, "impossible"))
+  )
+}
+
+report_impossible_folds <- function(table, best) {
+  if (all(table$impossible == 0)) return(invisible())
+  warn(
+    "impossible", paste(
+      "Held-out sets had probability zero under %d of %s; under the chosen one, %s did.",
+      "See `$table$impossible`."
+    ), sum(table$impossible > 0), count_of(nrow(table), "candidate"),
+    count_of(table$impossible[best], "set")
+  )
+}

@@ -1,0 +1,44 @@
+# One fold of cross-validation: a warm-started path of penalties, scored on the held-out sets.
+
+# Held-out scores settle long before the last digits of the objective do.
+PATH_TOLERANCE_FACTOR <- 5
+
+# The path runs from the smallest penalty up: factors shrink to zero readily, but zero is a
+# stationary point from which they would not grow back.
+score_fold <- function(sets, items, held_out, spec, lambda) {
+  data <- local_data(pick_sets(which(!held_out), sets), items)
+  test <- local_data(pick_sets(which(held_out), sets), items)
+  spec$control$tol <- PATH_TOLERANCE_FACTOR * spec$control$tol
+  loglik <- impossible <- numeric(length(lambda))
+  run <- NULL
+  for (k in rev(seq_along(lambda))) {
+    # Whether directions may be forced can depend on there being a penalty at all.
+    if (is.null(run) || lambda[k + 1] == 0) {
+      task <- fit_task(data, with_lambda(spec, lambda[k]))
+      run <- best_run(task, 0)
+    } else if (length(task$active) > 0) {
+      task$spec <- with_lambda(spec, lambda[k])
+      run <- run_estimator(task, run$model)
+    }
+    score <- score_held_out(task_kernel(task, run$model), test, data)
+    loglik[k] <- score$loglik
+    impossible[k] <- score$impossible
+  }
+  list(
+    loglik = loglik, impossible = impossible, weight = test$n,
+    independent = independent_loglik(test$counts / test$n, smoothed_frequency(data))
+  )
+}
+
+score_held_out <- function(kernel, test, training) {
+  sets <- test$shard$sets
+  logprob <- set_log_probabilities(kernel, sets)
+  impossible <- which(logprob == -Inf)
+  if (length(impossible) > 0) {
+    chance <- smoothed_frequency(training)
+    logprob[impossible] <- sum(log1p(-chance)) - log(training$n + 1) + vapply(impossible, function(s) {
+      sum(log(odds(chance[pick_sets(s, sets)$positions])))
+    }, 0)
+  }
+  list(loglik = sum(sets$weights * logprob) / test$n, impossible = sum(sets$weights[impossible]))
+}
