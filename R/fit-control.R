@@ -5,7 +5,7 @@
 #'
 #' | method | `tol` | `max_iter` | others |
 #' | --- | --- | --- | --- |
-#' | `"lbfgs"` | 2e-6 | 5000 | `memory = 8` |
+#' | `"lbfgs"` | 4e-6 | 5000 | `memory = 8`; `tol = 1e-5` for a structured kernel |
 #' | `"mm"` | 1e-4 | 1000 | `epsilon = 1e-10`, `accelerate = 5` (10 from `"basic"`) |
 #' | `"picard"` | 1e-4 | 1000 | `step = 1.3`, `accelerate = Inf` |
 #' | `"em"` | 1e-4 | 1000 | |
@@ -48,7 +48,7 @@
 #' @export
 dpp_control <- function(tol = NULL, max_iter = NULL, epsilon = NULL, ..., accelerate = NULL,
                         delta = 0.15, step = NULL, learning_rate = NULL, memory = 8,
-                        projection = c("rare", "always"), inertia = TRUE, inner_max_iter = 200,
+                        projection = c("rare", "always"), inertia = TRUE, inner_max_iter = 30,
                         forced = NULL, smoothing = NULL, ridge_weights = c("equal", "frequency"),
                         checkpoint = NULL, checkpoint_every = 60) {
   check_no_dots(...)
@@ -92,7 +92,7 @@ check_control <- function(control) {
 ESTIMATORS <- list(
   lbfgs = list(
     factored = TRUE, penalties = c("logdet", "nuclear", "ridge"), features = TRUE,
-    defaults = list(tol = 2e-6, max_iter = 5000, window = 4)
+    defaults = list(tol = 4e-6, max_iter = 5000, window = 4)
   ),
   mm = list(
     factored = FALSE, penalties = "logdet", features = TRUE,
@@ -116,9 +116,13 @@ ESTIMATORS <- list(
   )
 )
 
-# Kawashima and Hino choose two settings by the start.
-complete_control <- function(control, method, start) {
+# A structured fit has a long tail of gains too small to matter. Kawashima and Hino choose two
+# settings by the start.
+complete_control <- function(control, spec) {
+  method <- spec$method
+  start <- spec$init
   defaults <- ESTIMATORS[[method]]$defaults
+  if (spec$structured) defaults[c("tol", "window")] <- list(1e-5, 8)
   if (method == "mm" && identical(start, "basic")) defaults$accelerate <- 10
   if (method == "adam" && identical(start, "wishart")) defaults$learning_rate <- 0.1
   for (name in names(defaults)) control[[name]] <- control[[name]] %||% defaults[[name]]

@@ -2,7 +2,7 @@
 #'
 #' Fits a path of penalties on each training fold, each fit starting from the last, for every
 #' combination of `rank` and `skew_rank`, and scores the held-out sets. By default the model is a
-#' structured kernel of rank 10 under a ridge penalty, which runs from nearly the
+#' structured kernel of rank 16 under a ridge penalty, which runs from nearly the
 #' maximum-likelihood fit to nearly independent items.
 #'
 #' Items that a training fold lacks keep a small probability (see `smoothing` in [dpp_control()]).
@@ -15,9 +15,9 @@
 #' @inheritParams dpp_fit
 #' @param penalty The penalty, or several that share each `lambda`. With `"none"` only ranks are
 #'   compared.
-#' @param lambda The path. By default `nlambda` values in geometric steps, from 3 to 0.002 for the
-#'   ridge and from 1 to 0.0001 for the others.
-#' @param rank,skew_rank Candidate ranks. `rank` defaults to 10 under a ridge penalty, and otherwise
+#' @param lambda The path. By default `nlambda` values in geometric steps, from 2 to 0.002 for the
+#'   ridge (times the mean item frequency, if it is weighted) and from 1 to 0.0001 for the others.
+#' @param rank,skew_rank Candidate ranks. `rank` defaults to 16 under a ridge penalty, and otherwise
 #'   as in [dpp_fit()].
 #' @param nfolds The number of folds, drawn at random. A weighted set goes into one fold whole.
 #' @param foldid Instead, the fold of each set.
@@ -26,7 +26,8 @@
 #' @return A list of class `dpp_cv`, on which [predict()][predict.dpp_cv], [dpp_recommend()] and
 #'   the other verbs act as on its best fit.
 #' * `lambda`, `cvm`, `cvsd`, `cvlo`, `cvup`: for the best ranks, the path, the held-out *negative*
-#'   log-likelihood per set, its standard error over folds, and the band that they give.
+#'   log-likelihood per set, the standard error over folds of its difference from `independent`,
+#'   and the band that they give.
 #' * `lambda.min`, `lambda.1se`: the best penalty, and the largest within one standard error of it.
 #' * `rank`, `skew_rank`: the best ranks.
 #' * `fit`, `fit.1se`: the fits to all sets at those two penalties.
@@ -34,7 +35,7 @@
 #' * `table`: every candidate, with `impossible`; and `foldid`.
 #' @examples
 #' baskets <- read_subsets(system.file("extdata", "groceries.csv", package = "dppkit"))
-#' cv <- dpp_cv(baskets, rank = 6, skew_rank = c(0, 4), nlambda = 8)
+#' cv <- dpp_cv(baskets, skew_rank = c(0, 4), nlambda = 8)
 #' cv
 #' plot(cv)
 #' @export
@@ -47,7 +48,9 @@ dpp_cv <- function(x, ..., penalty = "ridge", lambda = NULL, rank = NULL, skew_r
   data <- local_data(sets, item_names(x))
   data$description <- describe_data(data)
   foldid <- check_folds(foldid, nfolds, sets)
-  lambda <- penalty_path(penalty, lambda, nlambda)
+  control <- check_control(control)
+  unit <- if (control$ridge_weights == "frequency") mean(smoothed_frequency(data)) else 1
+  lambda <- penalty_path(penalty, lambda, nlambda, unit)
   specs <- candidate_specs(data, method, penalty, lambda, rank, skew_rank, features, control)
 
   jobs <- expand.grid(fold = seq_len(max(foldid)), spec = seq_along(specs))
@@ -103,23 +106,22 @@ check_folds <- function(foldid, nfolds, sets) {
 }
 
 # Falling, as in glmnet.
-penalty_path <- function(penalty, lambda, nlambda) {
+penalty_path <- function(penalty, lambda, nlambda, ridge_unit) {
   nlambda <- check_count(nlambda, 1, 1000)
   if (!is.null(lambda)) {
     if (length(lambda) == 0) abort_argument("lambda", "one or more weights", lambda)
     return(sort(unique(check_vector(lambda, min = 0)), decreasing = TRUE))
   }
   if (identical(penalty, "none")) return(0)
-  ends <- if (identical(penalty, "ridge")) c(3, 0.002) else c(1, 1e-4)
+  ends <- if (identical(penalty, "ridge")) ridge_unit * c(2, 0.002) else c(1, 1e-4)
   exp(seq(log(ends[1]), log(ends[2]), length.out = nlambda))
 }
 
 candidate_specs <- function(data, method, penalty, lambda, rank, skew_rank, features, control) {
-  control <- check_control(control)
   if (!is.null(control$checkpoint)) abort_combination("`dpp_cv()` writes no `checkpoint`.")
   control$smoothing <- control$smoothing %||% 0.5
   is_default_model <- identical(penalty, "ridge") && is.null(features) && !identical(method, "adam")
-  if (is.null(rank) && is_default_model) rank <- 10
+  if (is.null(rank) && is_default_model) rank <- AUTO_RANK
   ranks <- if (is.null(rank)) list(NULL) else unique(check_vector(rank))
   skew_ranks <- unique(check_vector(skew_rank))
   if (length(ranks) == 0 || length(skew_ranks) == 0) {
@@ -148,9 +150,11 @@ summarise_folds <- function(folds, spec, lambda) {
   share <- weight / sum(weight)
   loss <- -do.call(cbind, lapply(folds, `[[`, "loglik"))
   cvm <- c(loss %*% share)
+  # Folds differ mostly in how likely their sets are under any model, which the baseline removes.
+  excess <- t(t(loss) + field_of(folds, "independent"))
   data.frame(
     rank = spec$rank %||% NA_integer_, skew_rank = spec$skew_rank, lambda = lambda, cvm = cvm,
-    cvsd = sqrt(c((loss - cvm)^2 %*% share) / (length(folds) - 1)),
+    cvsd = sqrt(c((excess - c(excess %*% share))^2 %*% share) / (length(folds) - 1)),
     impossible = add_up(lapply(folds, `[[`, "impossible"))
   )
 }

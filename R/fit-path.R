@@ -1,7 +1,7 @@
 # One fold of cross-validation: a warm-started path of penalties, scored on the held-out sets.
 
 # Held-out scores settle long before the last digits of the objective do.
-PATH_TOLERANCE_FACTOR <- 5
+PATH_TOLERANCE_FACTOR <- 2
 
 # The path runs from the smallest penalty up: factors shrink to zero readily, but zero is a
 # stationary point from which they would not grow back.
@@ -9,6 +9,7 @@ score_fold <- function(sets, items, held_out, spec, lambda) {
   data <- local_data(pick_sets(which(!held_out), sets), items)
   test <- local_data(pick_sets(which(held_out), sets), items)
   spec$control$tol <- PATH_TOLERANCE_FACTOR * spec$control$tol
+  spec$control$window <- ceiling(spec$control$window / PATH_TOLERANCE_FACTOR)
   loglik <- impossible <- numeric(length(lambda))
   run <- NULL
   for (k in rev(seq_along(lambda))) {
@@ -23,11 +24,22 @@ score_fold <- function(sets, items, held_out, spec, lambda) {
     score <- score_held_out(task_kernel(task, run$model), test, data)
     loglik[k] <- score$loglik
     impossible[k] <- score$impossible
+    if (has_collapsed(task, run$model)) {
+      loglik[seq_len(k)] <- score$loglik
+      impossible[seq_len(k)] <- score$impossible
+      break
+    }
   }
   list(
     loglik = loglik, impossible = impossible, weight = test$n,
     independent = independent_loglik(test$counts / test$n, smoothed_frequency(data))
   )
+}
+
+# Once a ridge has removed the low-rank factors, a larger one changes nothing.
+has_collapsed <- function(task, model) {
+  task$spec$structured && identical(names(task$spec$penalty), "ridge") &&
+    sum(model$U^2, model$A^2, model$B^2) < 1e-4 * sum(task$frequency)
 }
 
 score_held_out <- function(kernel, test, training) {

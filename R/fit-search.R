@@ -4,6 +4,10 @@
 MOST_AUTO_RESTARTS <- 12
 AUTO_RESTART_WORK <- 2e10
 
+# A structured fit with more parameters than this races its starts only for a short heat.
+HEAT_FROM <- 1e5
+HEAT_ITERATIONS <- 25
+
 best_run <- function(task, restarts) {
   if (length(task$active) == 0) return(trivial_run(task))
   spec <- task$spec
@@ -39,11 +43,26 @@ trivial_run <- function(task) {
 first_start <- function(task) {
   init <- task$spec$init
   if (!identical(init, "auto")) return(start_model(task, init))
-  if (is.null(task$spec$features)) return(start_model(task, "moments"))
+  if (is.null(task$spec$features)) return(smooth_start(task))
   # Equal eigenvalues that give the data's mean size.
   rank <- task_rank(task)
   share <- min(sum(task$frequency) / rank, 0.9)
   factor_model(sqrt(odds(share)) * core_orthonormal_basis(gaussian_matrix(task$rows, rank)))
+}
+
+# The proximal method is slow to travel far, so it starts from a quick L-BFGS fit with the nuclear
+# norm in place of l1, which lies between 1 and N times it. The prox is slow near a singular L.
+smooth_start <- function(task) {
+  smooth <- task
+  smooth$saved <- new.env(parent = emptyenv())
+  smooth$spec[c("method", "factored")] <- list("lbfgs", TRUE)
+  smooth$spec$penalty <- c(
+    logdet = penalty_weight(task$spec, "logdet"),
+    nuclear = penalty_weight(task$spec, "nuclear") + sqrt(task$rows) * penalty_weight(task$spec, "l1")
+  )
+  smooth$spec$control[c("tol", "max_iter", "checkpoint")] <- list(1e-6, 100, NULL)
+  model <- run_estimator(smooth, frequency_start(smooth, 0, 0.3))$model
+  list(L = 0.9 * tcrossprod(model$U) + diag(0.1 * odds(task$frequency), task$rows))
 }
 
 abort_impossible <- function(spec) {
@@ -60,17 +79,24 @@ better_run <- function(a, b) if (is.null(a) || b$objective > a$objective) b else
 
 # One forced direction against none. The second run ends once it cannot catch the first.
 race_starts <- function(task) {
-  structured <- task$spec$structured
   fixed <- task$spec$control$forced
-  forced <- fixed %||% min(task$most_forced, 1)
+  counts <- fixed %||% unique(c(min(task$most_forced, 1), 0))
+  is_heat <- length(counts) > 1 && task$rows * (task_rank(task) + task$spec$skew_rank) > HEAT_FROM
+  is_heat <- is_heat && task$spec$structured
+  heat <- task
+  if (is_heat) heat$spec$control$max_iter <- min(task$spec$control$max_iter, HEAT_ITERATIONS)
   best <- NULL
-  if (forced > 0) best <- climb(task, frequency_start(task, forced, if (structured) 0.1 else 0))
-  if (forced == 0 || is.null(fixed)) {
-    plain <- climb(task, frequency_start(task, 0, 0.3), best$objective %||% -Inf)
-    plain$from_noise <- TRUE
-    best <- better_run(best, plain)
+  for (forced in counts) {
+    spread <- if (forced == 0) 0.3 else 0.1 * task$spec$structured
+    run <- climb(heat, frequency_start(task, forced, spread), best$objective %||% -Inf)
+    run$from_noise <- forced == 0
+    best <- better_run(best, run)
   }
-  if (structured && is.null(fixed)) add_forced_directions(task, best) else best
+  left <- task$spec$control$max_iter - iterations_of(best)
+  if (is_heat && best$status == "max_iter" && left > 0) {
+    best <- continue_run(best, run_estimator(task, best$model, max_iter = left))
+  }
+  if (task$spec$structured && is.null(fixed)) add_forced_directions(task, best) else best
 }
 
 restart <- function(task, forced) {

@@ -25,7 +25,7 @@ fit_spec <- function(data, method, penalty, lambda, rank, skew_rank, features, i
   if (identical(spec$init, "auto") && spec$method %in% c("mm", "picard", "em", "adam")) {
     spec$init <- "wishart"
   }
-  spec$control <- complete_control(check_control(control), spec$method, spec$init)
+  spec$control <- complete_control(check_control(control), spec)
   spec$control$smoothing <- spec$control$smoothing %||%
     (0.5 * (spec$structured && has_penalty(spec, "ridge")))
   check_penalty_suits(spec)

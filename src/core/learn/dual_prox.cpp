@@ -4,6 +4,7 @@
 #include <utility>
 
 #include "core/base/monitor.h"
+#include "core/linalg/cholesky.h"
 
 namespace dppkit {
 
@@ -28,6 +29,30 @@ DualProx::DualProx(const Sets& sets, std::vector<Penalty> penalties, double step
     MatrixMap(set_vectors_.data() + offsets_[s], sets[s].size, sets[s].size).setIdentity();
   }
   penalty_duals_.assign(penalties_.size(), target_);
+}
+
+void DualProx::start_from(const Matrix& kernel) {
+  for (std::ptrdiff_t s = 0; s < sets_.count(); ++s) {
+    const ItemSpan set = sets_[s];
+    Matrix minor(set.size, set.size);
+    for (int j = 0; j < set.size; ++j) {
+      for (int i = 0; i < set.size; ++i) minor(i, j) = kernel(set[i], set[j]);
+    }
+    if (!cholesky(minor)) continue;
+    MatrixMap dual(set_duals_.data() + offsets_[s], set.size, set.size);
+    dual = -step_ * sets_.weight(s) * cholesky_inverse(minor);
+    for (int j = 0; j < set.size; ++j) {
+      for (int i = 0; i < set.size; ++i) residual_(set[i], set[j]) -= dual(i, j);
+    }
+    check_interrupt();
+  }
+}
+
+void DualProx::scale_step(double factor) {
+  step_ *= factor;
+  for (double& dual : set_duals_) dual *= factor;
+  for (Matrix& dual : penalty_duals_) dual *= factor;
+  residual_ = target_ + factor * (residual_ - target_);
 }
 
 // Y <- (Y + primal_X) - prox(Y + primal_X), which moves the residual by prox - primal_X.

@@ -17,6 +17,12 @@ class DualProx {
   // Updates every block once and returns the estimate of the prox at `target`.
   Matrix sweep(const Matrix& target);
 
+  // Sets each set's dual to its value when the prox is `kernel`: -step p_X L_X^-1.
+  void start_from(const Matrix& kernel);
+
+  double step() const { return step_; }
+  void scale_step(double factor);  // and the duals with it
+
  private:
   void update_set(std::ptrdiff_t s, const Matrix& primal);
 

@@ -1,6 +1,7 @@
 // Forward-backward on criterion (7) of the penalised estimation paper: a gradient step on
 // (1 + mu) log det(L + I), then the prox of everything else.
 
+#include <algorithm>
 #include <cmath>
 #include <utility>
 
@@ -14,6 +15,8 @@ namespace {
 
 // The prox is exact enough when a sweep moves it by this share of the whole step.
 constexpr double kInnerShare = 0.2;
+constexpr int kEasySweeps = 4;
+constexpr double kShortestStep = 1e-5;
 
 const Sets& local_sets(const Problem& problem) {
   require(problem.sets != nullptr, "argument", "The proximal method needs the sets themselves.");
@@ -24,28 +27,32 @@ class Proximal : public MatrixEstimator {
  public:
   explicit Proximal(const Problem& problem)
       : MatrixEstimator(problem),
+        lipschitz_(1 + problem.settings["logdet"]),
+        longest_step_(problem.settings["step"] / lipschitz_),
         penalties_(penalties_of(problem.settings)),
-        prox_(local_sets(problem), penalties_,
-              problem.settings["step"] / (1 + problem.settings["logdet"]),
-              problem.settings["project_always"] != 0) {}
+        prox_(local_sets(problem), penalties_, longest_step_, problem.settings["project_always"] != 0) {}
 
   void begin() override {
     move_to(evaluate_penalised(point_.kernel));
     previous_ = point_.kernel;
+    prox_.start_from(point_.kernel);
   }
 
   bool step() override {
     // Inertia, as in FISTA, for as long as it raises the objective.
     const double inertia = problem_.settings["inertia"] * streak_ / (streak_ + 3.0);
-    const Matrix from = point_.kernel;
+    Matrix from = point_.kernel;
     if (inertia > 0 && step_from(from + inertia * (from - previous_), false)) {
       ++streak_;
-    } else if (step_from(from, true)) {
-      streak_ = 1;
     } else {
-      return false;
+      // An exact prox would raise the objective. A shorter step makes the prox easier to solve.
+      while (!step_from(from, true)) {
+        if (is_stationary_ || prox_.step() < kShortestStep * longest_step_) return false;
+        prox_.scale_step(0.25);
+      }
+      streak_ = 1;
     }
-    previous_ = from;
+    previous_ = std::move(from);
     return true;
   }
 
@@ -63,35 +70,39 @@ class Proximal : public MatrixEstimator {
     return point;
   }
 
-  // With `insist`, the prox is refined until the objective rises, as an exact one guarantees.
+  // Whether the objective rose. With `insist`, the prox is refined until it does.
   bool step_from(const Matrix& from, bool insist) {
     Matrix root = from;
     root.diagonal().array() += 1;
     if (!cholesky(root)) return false;
-    const Matrix target = from - problem_.settings["step"] * cholesky_inverse(root);
+    const Matrix target = from - prox_.step() * lipschitz_ * cholesky_inverse(root);
+    const double sweeps = problem_.settings["inner_max_iter"];
     Matrix estimate = from;
-    for (int sweep = 0; sweep < problem_.settings["inner_max_iter"]; ++sweep) {
+    for (int sweep = 1; sweep <= sweeps; ++sweep) {
       Matrix next = prox_.sweep(target);
       const double change = (next - estimate).norm();
       estimate = std::move(next);
-      if (change > kInnerShare * (estimate - point_.kernel).norm()) continue;
+      is_stationary_ = change <= 1e-12 * estimate.norm();
+      const bool is_accurate = change <= kInnerShare * (estimate - point_.kernel).norm();
+      if (!is_accurate && !is_stationary_ && sweep < sweeps) continue;
       MatrixPoint point = evaluate_penalised(estimate);
       if (point.score.objective > score_.objective) {
         move_to(std::move(point));
+        if (sweep <= kEasySweeps) prox_.scale_step(std::min(1.25, longest_step_ / prox_.step()));
         return true;
       }
-      if (!insist || change <= 1e-13 * estimate.norm()) return false;
+      if (!insist || is_stationary_) break;
     }
-    MatrixPoint point = evaluate_penalised(estimate);
-    if (!(point.score.objective > score_.objective)) return false;
-    move_to(std::move(point));
-    return true;
+    return false;
   }
 
+  double lipschitz_;
+  double longest_step_;
   std::vector<Penalty> penalties_;
   DualProx prox_;
   Matrix previous_;
   int streak_ = 0;
+  bool is_stationary_ = false;
 };
 
 }  // namespace

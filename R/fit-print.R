@@ -1,0 +1,130 @@
+#' Print and summarise a fit
+#'
+#' `print()` says what was learned and whether to trust it. `summary()` adds the likeliest items,
+#' the strongest substitutes and complements, and checks of the fit against the data.
+#'
+#' @param x,object A fit from [dpp_fit()].
+#' @param n The number of items and of pairs to list.
+#' @param ... Not used.
+#' @return `summary()` returns a list with the kernel's [summary][summary.dpp_kernel] as `kernel`,
+#'   the row of [glance()][glance.dpp_fit] as `overview`, the observed and fitted mean and variance
+#'   of the size as `sizes`, and the `evidence` of repulsion and attraction as in [dpp_diagnose()].
+#' @examples
+#' baskets <- read_subsets(system.file("extdata", "groceries.csv", package = "dppkit"))
+#' summary(dpp_fit(baskets))
+#' @export
+summary.dpp_fit <- function(object, n = 5, ...) {
+  fit <- check_fit(object)
+  kernel <- summary.dpp_kernel(fit, n, ...)
+  evidence <- dependence_evidence(fit$data, fit$items)
+  structure(list(
+    report = fit_report(fit), kernel = kernel, overview = glance(fit), evidence = evidence,
+    sizes = data.frame(
+      mean = c(evidence$size_mean, kernel$overview$expected_size),
+      variance = c(evidence$size_variance, kernel$overview$size_sd^2),
+      row.names = c("observed", "fitted")
+    )
+  ), class = "summary.dpp_fit")
+}
+
+#' @rdname summary.dpp_fit
+#' @export
+print.dpp_fit <- function(x, ...) {
+  fit <- check_fit(x)
+  for (line in fit_report(fit)) say("%s", line)
+  print_fit_pairs("Most repelling pairs", fit, -1)
+  if (!fit$symmetric) print_fit_pairs("Most attracting pairs", fit, 1)
+  invisible(x)
+}
+
+# Weaker correlations are rounding error of the optimiser.
+print_fit_pairs <- function(title, fit, sign) {
+  pairs <- kernel_pairs(fit, 5, sign)
+  print_kernel_table(title, pairs[abs(pairs$correlation) > 1e-4, ])
+}
+
+#' @export
+print.summary.dpp_fit <- function(x, ...) {
+  for (line in x$report) say("%s", line)
+  say(
+    "Set size: mean %.3g observed and %.3g fitted; variance %.3g and %.3g.",
+    x$sizes$mean[1], x$sizes$mean[2], x$sizes$variance[1], round(x$sizes$variance[2], 9)
+  )
+  print_kernel_table("Likeliest items", x$kernel$items)
+  print_kernel_table("Substitutes (seldom together)", x$kernel$substitutes)
+  print_kernel_table("Complements (often together)", x$kernel$complements)
+  if (x$overview$symmetric && shows_attraction(x$evidence)) {
+    cat("\n")
+    say("%s %s", describe_attraction(x$evidence), ATTRACTION_ADVICE)
+  }
+  invisible(x)
+}
+
+fit_report <- function(fit) {
+  forced <- ncol(fit$forced)
+  c(
+    sprintf(
+      "A DPP fitted to %s of %s: %s.", count_of(fit$data$n, "set"),
+      count_of(length(fit$items), "item"), describe_model(fit)
+    ),
+    describe_gain(fit), describe_status(fit),
+    if (forced > 0) {
+      sprintf(
+        "%s: the fit draws no set of fewer than %s.",
+        count_of(forced, "forced direction"), count_of(forced, "item")
+      )
+    },
+    if (isTRUE(fit$runaway)) RUNAWAY_ADVICE,
+    describe_overfit(fit)
+  )
+}
+
+describe_model <- function(fit) {
+  model <- if (!is.null(fit$feature_factor)) {
+    paste("a kernel on", count_of(nrow(fit$feature_factor), "feature"))
+  } else if (fit$structured) {
+    paste0("diagonal + rank ", fit$rank, if (fit$skew_rank > 0) paste(" + skew rank", fit$skew_rank))
+  } else if (!is.null(fit$rank)) {
+    paste("a kernel of rank", fit$rank)
+  } else {
+    "a dense symmetric kernel"
+  }
+  if (has_penalty(fit)) paste0(model, ", penalty ", describe_penalty(fit)) else model
+}
+
+describe_penalty <- function(fit) {
+  if (!has_penalty(fit)) return("none")
+  paste(sprintf("%s %.3g", names(fit$penalty), fit$penalty), collapse = " + ")
+}
+
+describe_gain <- function(fit) {
+  independent <- independent_loglik(fit$data$frequency)
+  gain <- round(fit$loglik - independent, 3)
+  relation <- if (gain == 0) "the same as" else sprintf("%.3f %s", abs(gain), if (gain > 0) "above" else "below")
+  sprintf(
+    "Log-likelihood %.3f per set, %s independent items (%.3f).",
+    round(fit$loglik, 3) + 0, relation, round(independent, 3) + 0
+  )
+}
+
+describe_status <- function(fit) {
+  outcome <- switch(fit$status,
+    converged = "Converged in", max_iter = "Did NOT converge in", running = "A checkpoint after",
+    "Stopped by the loss of a worker after"
+  )
+  starts <- if (length(fit$starts) > 1) {
+    sprintf(", the best of %d starts (the worst ended %.3f lower)", length(fit$starts), diff(range(fit$starts)))
+  }
+  paste0(outcome, " ", count_of(fit$iterations, "iteration"), " of \"", fit$method, "\"", starts, ".")
+}
+
+# With over two parameters a set, much of an unpenalised gain is chance.
+describe_overfit <- function(fit) {
+  gain <- fit$loglik - independent_loglik(fit$data$frequency)
+  parameters <- free_parameters(fit)
+  if (has_penalty(fit) || gain < 1e-3 || fit$data$n > parameters / 2) return(NULL)
+  sprintf(
+    "With %s and so few sets the fit may not hold on new ones: see dpp_cv().",
+    count_of(parameters, "parameter")
+  )
+}
