@@ -1,6 +1,6 @@
 # The one progress bar, which the core and long R loops update. cli shows it only after two seconds.
 
-progress <- new.env(parent = emptyenv())
+progress <- new.env(parent = baseenv())
 
 # `label` is package text, never the user's: cli interpolates it.
 update_progress <- function(label, done, total) {

@@ -117,8 +117,9 @@ adapt_model <- function(task, model) {
   before <- model$d + rowSums(model$U^2)
   model$U <- resize_factor(model$U, task_rank(task), noise)
   if (spec$structured) {
-    model$d <- pmax(before - rowSums(model$U^2), model$d, 1e-6 * odds(task$frequency))
-    model$d <- ifelse(model$d < 1e-5 * odds(task$frequency), 0.1 * odds(task$frequency), model$d)
+    # What a lower rank drops goes to the diagonal, which could not move from 0 either.
+    least <- ifelse(model$d > 0, model$d, 0.1 * odds(task$frequency))
+    model$d <- pmax(before - rowSums(model$U^2), least)
   }
   pairs <- spec$skew_rank / 2
   for (part in c("A", "B")) {

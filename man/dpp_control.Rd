@@ -16,7 +16,7 @@ dpp_control(
   memory = 8,
   projection = c("rare", "always"),
   inertia = TRUE,
-  inner_max_iter = 200,
+  inner_max_iter = 30,
   forced = NULL,
   smoothing = NULL,
   ridge_weights = c("equal", "frequency"),
@@ -81,7 +81,7 @@ of its paper.
 \details{
 \tabular{llll}{
    method \tab \code{tol} \tab \code{max_iter} \tab others \cr
-   \code{"lbfgs"} \tab 2e-6 \tab 5000 \tab \code{memory = 8} \cr
+   \code{"lbfgs"} \tab 4e-6 \tab 5000 \tab \code{memory = 8}; \code{tol = 1e-5} for a structured kernel \cr
    \code{"mm"} \tab 1e-4 \tab 1000 \tab \code{epsilon = 1e-10}, \code{accelerate = 5} (10 from \code{"basic"}) \cr
    \code{"picard"} \tab 1e-4 \tab 1000 \tab \code{step = 1.3}, \code{accelerate = Inf} \cr
    \code{"em"} \tab 1e-4 \tab 1000 \tab  \cr

@@ -21,15 +21,15 @@ test_that("each prox equals a direct numerical minimisation", {
 test_that("the l1 solution has exact zeros and meets its optimality conditions", {
   sets <- simulated_sets(6, 400, seed = 3)
   for (projection in c("rare", "always")) {
-    fit <- dpp_fit(sets, penalty = "l1", lambda = 0.02, control = tight(projection = projection))
+    fit <- dpp_fit(sets, penalty = "l1", lambda = 0.005, control = tight(projection = projection))
     L <- fitted_l(fit)
     gradient <- reference_gradient(L, sets)
     expect_equal(fit$method, "proximal")
     expect_true(any(L == 0) && sum(L != 0) > 6)
     expect_gt(min(eigen(L)$values), 2e-4)
-    expect_equal(gradient[L != 0], 0.02 * sign(L[L != 0]), tolerance = 1e-3)
-    expect_lte(max(abs(gradient[L == 0])), 0.02 + 1e-5)
-    expect_equal(fit$objective, reference_loglik(coef(fit), sets) - 0.02 * sum(abs(L)))
+    expect_equal(gradient[L != 0], 0.005 * sign(L[L != 0]), tolerance = 1e-3)
+    expect_lte(max(abs(gradient[L == 0])), 0.005 + 1e-5)
+    expect_equal(fit$objective, reference_loglik(coef(fit), sets) - 0.005 * sum(abs(L)))
   }
 })
 

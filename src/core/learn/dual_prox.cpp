@@ -1,6 +1,7 @@
 #include "core/learn/dual_prox.h"
 
 #include <algorithm>
+#include <cmath>
 #include <utility>
 
 #include "core/base/monitor.h"
@@ -31,6 +32,12 @@ DualProx::DualProx(const Sets& sets, std::vector<Penalty> penalties, double step
   penalty_duals_.assign(penalties_.size(), target_);
 }
 
+void DualProx::aim_at(const Matrix& target) {
+  residual_ += target - target_;
+  target_ = target;
+}
+
+// A set's dual is then -step p_X L_X^-1.
 void DualProx::start_from(const Matrix& kernel) {
   for (std::ptrdiff_t s = 0; s < sets_.count(); ++s) {
     const ItemSpan set = sets_[s];
@@ -46,6 +53,7 @@ void DualProx::start_from(const Matrix& kernel) {
     }
     check_interrupt();
   }
+  update_penalties();
 }
 
 void DualProx::scale_step(double factor) {
@@ -55,50 +63,60 @@ void DualProx::scale_step(double factor) {
   residual_ = target_ + factor * (residual_ - target_);
 }
 
-// Y <- (Y + primal_X) - prox(Y + primal_X), which moves the residual by prox - primal_X.
-void DualProx::update_set(std::ptrdiff_t s, const Matrix& primal) {
+const Matrix& DualProx::primal() {
+  if (!project_always_) return residual_;
+  projected_ = residual_;
+  penalties_[0].prox(step_, projected_);
+  return projected_;
+}
+
+// Y <- (Y + primal_X) - prox(Y + primal_X), which moves the residual by prox - primal_X. Returns
+// the square of that move.
+double DualProx::update_set(std::ptrdiff_t s) {
+  const Matrix& current = primal();
   const ItemSpan set = sets_[s];
   const int k = set.size;
   double* dual = set_duals_.data() + offsets_[s];
   for (int j = 0; j < k; ++j) {
-    for (int i = 0; i < k; ++i) block_[j * k + i] = dual[j * k + i] + primal(set[i], set[j]);
+    for (int i = 0; i < k; ++i) block_[j * k + i] = dual[j * k + i] + current(set[i], set[j]);
   }
   log_det_prox(k, step_ * sets_.weight(s), block_.data(), set_vectors_.data() + offsets_[s],
                scratch_.data());
+  double moved = 0;
   for (int j = 0; j < k; ++j) {
     for (int i = 0; i < k; ++i) {
-      const double move = block_[j * k + i] - primal(set[i], set[j]);
+      const double move = block_[j * k + i] - current(set[i], set[j]);
       dual[j * k + i] -= move;
       residual_(set[i], set[j]) += move;
+      moved += move * move;
     }
   }
+  return moved;
 }
 
-Matrix DualProx::sweep(const Matrix& target) {
-  residual_ += target - target_;
-  target_ = target;
-  Matrix projected;
-  const auto primal = [&]() -> const Matrix& {
-    if (!project_always_) return residual_;
-    projected = residual_;
-    penalties_[0].prox(step_, projected);
-    return projected;
-  };
-
-  for (std::ptrdiff_t s = 0; s < sets_.count(); ++s) {
-    if (project_always_ || sets_[s].size > 8 || s % 256 == 0) check_interrupt();
-    update_set(s, primal());
-  }
-  Matrix estimate;
-  for (std::size_t p = project_always_ ? 1 : 0; p < penalties_.size(); ++p) {
+double DualProx::update_penalties() {
+  const std::size_t first = project_always_ ? 1 : 0;
+  if (first == penalties_.size()) estimate_ = primal();
+  double moved = 0;
+  for (std::size_t p = first; p < penalties_.size(); ++p) {
     const Matrix& current = primal();
-    estimate = penalty_duals_[p] + current;
-    penalties_[p].prox(step_, estimate);
-    const Matrix move = estimate - current;
+    estimate_ = penalty_duals_[p] + current;
+    penalties_[p].prox(step_, estimate_);
+    const Matrix move = estimate_ - current;
     penalty_duals_[p] -= move;
     residual_ += move;
+    moved += move.squaredNorm();
   }
-  return estimate.size() > 0 ? estimate : primal();
+  return moved;
+}
+
+double DualProx::sweep() {
+  double moved = 0;
+  for (std::ptrdiff_t s = 0; s < sets_.count(); ++s) {
+    if (project_always_ || sets_[s].size > 8 || s % 256 == 0) check_interrupt();
+    moved += update_set(s);
+  }
+  return std::sqrt(moved + update_penalties());
 }
 
 }  // namespace dppkit

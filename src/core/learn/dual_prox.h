@@ -14,17 +14,23 @@ class DualProx {
  public:
   DualProx(const Sets& sets, std::vector<Penalty> penalties, double step, bool project_always);
 
-  // Updates every block once and returns the estimate of the prox at `target`.
-  Matrix sweep(const Matrix& target);
+  // The point at which the prox is wanted.
+  void aim_at(const Matrix& target);
 
-  // Sets each set's dual to its value when the prox is `kernel`: -step p_X L_X^-1.
+  // Sets the duals to about their values when the prox is `kernel`.
   void start_from(const Matrix& kernel);
 
+  // Updates every block once. Returns how far the duals moved, which is 0 at the prox.
+  double sweep();
+
+  const Matrix& estimate() const { return estimate_; }
   double step() const { return step_; }
   void scale_step(double factor);  // and the duals with it
 
  private:
-  void update_set(std::ptrdiff_t s, const Matrix& primal);
+  const Matrix& primal();
+  double update_set(std::ptrdiff_t s);
+  double update_penalties();
 
   const Sets& sets_;
   std::vector<Penalty> penalties_;
@@ -36,6 +42,8 @@ class DualProx {
   std::vector<Matrix> penalty_duals_;
   Matrix target_;
   Matrix residual_;  // the target less all duals
+  Matrix projected_;
+  Matrix estimate_;
   std::vector<double> block_;
   std::vector<double> scratch_;
 };

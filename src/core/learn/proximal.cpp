@@ -13,7 +13,7 @@
 namespace dppkit {
 namespace {
 
-// The prox is exact enough when a sweep moves it by this share of the whole step.
+// The prox is exact enough when a sweep moves its duals by this share of the whole step.
 constexpr double kInnerShare = 0.2;
 constexpr int kEasySweeps = 4;
 constexpr double kShortestStep = 1e-5;
@@ -35,7 +35,7 @@ class Proximal : public MatrixEstimator {
   void begin() override {
     move_to(evaluate_penalised(point_.kernel));
     previous_ = point_.kernel;
-    prox_.start_from(point_.kernel);
+    if (aim_from(point_.kernel)) prox_.start_from(point_.kernel);
   }
 
   bool step() override {
@@ -70,20 +70,24 @@ class Proximal : public MatrixEstimator {
     return point;
   }
 
-  // Whether the objective rose. With `insist`, the prox is refined until it does.
-  bool step_from(const Matrix& from, bool insist) {
+  // The forward step, if L + I is definite.
+  bool aim_from(const Matrix& from) {
     Matrix root = from;
     root.diagonal().array() += 1;
     if (!cholesky(root)) return false;
-    const Matrix target = from - prox_.step() * lipschitz_ * cholesky_inverse(root);
+    prox_.aim_at(from - prox_.step() * lipschitz_ * cholesky_inverse(root));
+    return true;
+  }
+
+  // Whether the objective rose. With `insist`, the prox is refined until it does.
+  bool step_from(const Matrix& from, bool insist) {
+    if (!aim_from(from)) return false;
     const double sweeps = problem_.settings["inner_max_iter"];
-    Matrix estimate = from;
+    const Matrix& estimate = prox_.estimate();
     for (int sweep = 1; sweep <= sweeps; ++sweep) {
-      Matrix next = prox_.sweep(target);
-      const double change = (next - estimate).norm();
-      estimate = std::move(next);
-      is_stationary_ = change <= 1e-12 * estimate.norm();
-      const bool is_accurate = change <= kInnerShare * (estimate - point_.kernel).norm();
+      const double moved = prox_.sweep();
+      is_stationary_ = moved <= 1e-11 * point_.kernel.norm();
+      const bool is_accurate = moved <= kInnerShare * (estimate - point_.kernel).norm();
       if (!is_accurate && !is_stationary_ && sweep < sweeps) continue;
       MatrixPoint point = evaluate_penalised(estimate);
       if (point.score.objective > score_.objective) {
