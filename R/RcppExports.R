@@ -161,6 +161,10 @@ core_sample_eigen <- function(x, with_vectors) {
     .Call(`_dppkit_core_sample_eigen`, x, with_vectors)
 }
 
+core_low_rank_factor <- function(kernel) {
+    .Call(`_dppkit_core_low_rank_factor`, kernel)
+}
+
 core_running_mass <- function(rows) {
     .Call(`_dppkit_core_running_mass`, rows)
 }

@@ -90,9 +90,8 @@ conditional_draws <- function(kernel, size, condition, draw) {
   )
   wanted <- if (!is.null(size)) size - length(given)
   explain <- function(error) {
-    error$message <- sprintf(
-      "After `given` and `exclude`, a draw must add %s. %s", count_of(wanted, "item"), error$message
-    )
+    context <- sprintf("After `given` and `exclude`, a draw must add %s.", count_of(wanted, "item"))
+    error$message <- paste(context, error$message)
     stop(error)
   }
   draws <- withCallingHandlers(
@@ -111,7 +110,7 @@ conditional_draws <- function(kernel, size, condition, draw) {
 
 check_draw_memory <- function(n, mean_size) {
   check_memory(
-    n * (100 + 24 * mean_size), sprintf("A list of %s", count_of(n, "draw")), "Draw fewer at a time."
+    n * (100 + 24 * mean_size), sprintf("A list of %s", count_of(n, "draw")), "Draw fewer at once."
   )
 }
 
@@ -134,7 +133,7 @@ draw_compressed <- function(kernel, n, size, method, burn_in, thin) {
     if (method == "mcmc") {
       warn(
         "inexact", "No exact sampler can draw %s from this kernel in reasonable time. %s",
-        count_of(size, "item"), "The draws are approximate. Pass `method = \"mcmc\"` to accept that."
+        count_of(size, "item"), "The draws are approximate. Accept that with `method = \"mcmc\"`."
       )
     }
   }

@@ -33,10 +33,8 @@ spectral_form <- function(kernel, size = NULL, vectors = TRUE) {
 }
 
 is_resolved_form <- function(form, size) {
-  values <- sort(form$spectrum, decreasing = TRUE)
   if (is.null(size)) return(form$noise < TOLERABLE_NOISE)
-  wanted <- ceiling(size) - form$forced
-  wanted <= 0 || (wanted <= length(values) && form$noise < TOLERABLE_NOISE * values[wanted])
+  form$forced + sum(form$noise < TOLERABLE_NOISE * form$spectrum) >= size
 }
 
 decompose_kernel <- function(kernel, vectors) {
@@ -48,8 +46,11 @@ decompose_kernel <- function(kernel, vectors) {
   if (has_thin_factors(kernel)) {
     return(factor_form(kernel$factors, kernel[["core"]], kernel$forced, kernel$symmetric))
   }
-  L <- ensemble_matrix(kernel)
   V <- kernel$forced
+  # Smooth similarities have a low numerical rank, which makes the dual form far cheaper.
+  factors <- if (kernel$symmetric && nrow(V) >= 400) core_low_rank_factor(kernel)
+  if (length(factors) > 0) return(factor_form(factors, NULL, V, TRUE, 1e-13 * sum(factors^2)))
+  L <- ensemble_matrix(kernel)
   reference <- max(diag(L), 0)
   if (ncol(V) > 0) {
     reference <- max(reference, abs(core_product(L, V)))
@@ -67,7 +68,9 @@ eigenvalue_noise <- function(largest, order) (20 + order) * .Machine$double.eps 
 
 # The parts of a form for the matrix `core`, with `rotation` for U.
 diagonalize_core <- function(core, symmetric, reference = 0, vectors = TRUE) {
-  if (nrow(core) == 0) return(list(spectrum = double(), bound = double(), rotation = core, noise = 0))
+  if (nrow(core) == 0) {
+    return(list(spectrum = double(), bound = double(), rotation = core, noise = 0))
+  }
   if (!symmetric && !vectors) {
     noise <- eigenvalue_noise(max(norm(core, "F"), reference), nrow(core))
     values <- eigen(core, symmetric = FALSE, only.values = TRUE)$values
@@ -110,8 +113,8 @@ finish_form <- function(form, rows, V) {
   form
 }
 
-# The dual form: B C B' has the spectrum of an r x r matrix.
-factor_form <- function(factors, core, V, symmetric) {
+# The dual form: B C B' has the spectrum of an r x r matrix. B B' may be off by `noise` already.
+factor_form <- function(factors, core, V, symmetric, noise = 0) {
   if (!is.null(core)) {
     # Only the range of the core counts, and in units that the factors set.
     lengths <- sqrt(colSums(factors^2))
@@ -128,6 +131,7 @@ factor_form <- function(factors, core, V, symmetric) {
     form <- diagonalize_core(crossprod(root, core %*% root), symmetric, max(abs(core), 0))
     coefficients <- coefficients %*% form$rotation
   }
+  form$noise <- max(form$noise, noise)
   finish_form(form, core_product(coefficients, factors, TRUE, TRUE), V)
 }
 

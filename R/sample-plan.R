@@ -106,8 +106,8 @@ choose_sampler <- function(kernel, n, size) {
   n_items <- length(kernel$items)
   fits <- spectral_form_bytes(kernel) <= memory_budget()
   if (fits && n_items <= SMALL_GROUND_SET) return("spectral")
-  if (fits) return(if (n * intermediate_work(kernel, size) < 5 * n_items^3) "intermediate" else "spectral")
-  if ((size %||% 0) > 100) "mcmc" else "intermediate"
+  if (!fits) return(if ((size %||% 0) > 100) "mcmc" else "intermediate")
+  if (n * intermediate_work(kernel, size) < 3 * n_items^3) "intermediate" else "spectral"
 }
 
 # Arithmetic operations for one intermediate draw, roughly.
@@ -135,6 +135,6 @@ choose_nonsymmetric_sampler <- function(kernel, n, size) {
   rank <- nrow(form$rows)
   count <- 1 + form$forced + sum(form$bound / (1 + form$bound))
   by_rejection <- (3e4 + 2 * count * rank^2 + 50 * count^3) / skew_rate(form)
-  in_order <- if (is_dense) n_items^3 + 1e4 else count * log2(2 + n_items / 16) * (5 * rank^3 + 3e4)
-  if (by_rejection < in_order && skew_rate(form) > 1e3 * LOWEST_SKEW_RATE) "spectral" else "cholesky"
+  in_order <- if (is_dense) n_items^3 else count * log2(2 + n_items / 16) * (5 * rank^3 + 3e4)
+  if (by_rejection < in_order && skew_rate(form) > LOWEST_SKEW_RATE) "spectral" else "cholesky"
 }

@@ -23,8 +23,8 @@ dpp_rescale <- function(kernel, size) {
   size <- check_number(size, 0, length(kernel$items))
   check_forced_size(kernel, size)
   if (size == ncol(kernel$forced)) return(scale_kernel(kernel, 0))
-  is_large <- length(kernel$items) > SMALL_GROUND_SET || spectral_form_bytes(kernel) > memory_budget()
-  is_sketched <- kernel$storage == "points" && is_large
+  is_sketched <- kernel$storage == "points" &&
+    (length(kernel$items) > SMALL_GROUND_SET || spectral_form_bytes(kernel) > memory_budget())
   scale_kernel(kernel, if (is_sketched) estimate_scale(kernel, size) else exact_scale(kernel, size))
 }
 

@@ -19,9 +19,9 @@ largest_draw <- function(kernel, size = NULL, vectors = TRUE) {
   }
   bare <- kernel$diagonal == 0
   if (!any(bare)) return(length(bare))
-  V <- core_orthonormal_basis(kernel$forced[bare, , drop = FALSE])
-  form <- factor_form(kernel$factors[bare, , drop = FALSE], kernel[["core"]], V, kernel$symmetric)
-  sum(!bare) + nrow(form$rows)
+  # The other items add the rank of their rows in a basis of the low-rank part's range.
+  rows <- factor_form(kernel$factors, kernel[["core"]], kernel$forced, kernel$symmetric)$rows
+  sum(!bare) + if (nrow(rows) > 0) sum(svd(rows[, bare, drop = FALSE], 0, 0)$d > 1e-8) else 0
 }
 
 check_forced_size <- function(kernel, size) {
@@ -66,7 +66,7 @@ solve_scale <- function(kernel, size, slack, vectors = TRUE, resolve = size) {
   }
   excess <- function(power) {
     gap <- mean_at(exp(power) / magnitude) - size
-    if (!is.finite(gap)) abort("numerical", "The kernel's entries span too wide a range to rescale.")
+    if (!is.finite(gap)) abort("numerical", "The kernel's entries span too wide a range.")
     if (abs(gap) <= slack) 0 else gap
   }
   exp(find_crossing(excess, log(size - ncol(kernel$forced)))) / magnitude
@@ -80,7 +80,8 @@ find_crossing <- function(f, start) {
     far <- c(at = near[["at"]] + step, value = f(near[["at"]] + step))
     if (far[["value"]] * near[["value"]] <= 0) {
       ends <- if (step > 0) rbind(near, far) else rbind(far, near)
-      return(stats::uniroot(f, ends[, 1], f.lower = ends[1, 2], f.upper = ends[2, 2], tol = 1e-13)$root)
+      found <- stats::uniroot(f, ends[, 1], f.lower = ends[1, 2], f.upper = ends[2, 2], tol = 1e-13)
+      return(found$root)
     }
     near <- far
     step <- sign(step) * min(2 * abs(step), 8)
@@ -110,13 +111,15 @@ size_nodes <- function(form, size) {
   reach <- 12.3 * jump + sqrt((12.3 * jump)^2 + 74 * variance)
   half <- ceiling(min(reach, form$largest - form$forced) / 2)
   angles <- 2 * pi * (0:half) / (2 * half + 1)
-  list(z = exp(1i * angles), weights = c(1, rep(2, half)) * exp(-1i * size * angles) / (2 * half + 1))
+  shares <- c(1, rep(2, half)) / (2 * half + 1)
+  list(z = exp(1i * angles), weights = shares * exp(-1i * size * angles))
 }
 
 # G(z) = det(I + (z - 1) K). With a diagonal part, also the pieces of Woodbury's identity for it.
 size_generator <- function(form, z, W = marginal_core(form)) {
   if (is.null(form$odds)) {
-    return(list(value = z^form$forced * exp(sum(log((1 + z * form$spectrum) / (1 + form$spectrum))))))
+    ratios <- (1 + z * form$spectrum) / (1 + form$spectrum)
+    return(list(value = z^form$forced * exp(sum(log(ratios)))))
   }
   inverse <- 1 / (1 + z * form$odds)
   gram <- weighted_gram(form$rows, Re(inverse)) + 1i * weighted_gram(form$rows, Im(inverse))

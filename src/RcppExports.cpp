@@ -470,6 +470,16 @@ BEGIN_RCPP
     return rcpp_result_gen;
 END_RCPP
 }
+// core_low_rank_factor
+SEXP core_low_rank_factor(SEXP kernel);
+RcppExport SEXP _dppkit_core_low_rank_factor(SEXP kernelSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< SEXP >::type kernel(kernelSEXP);
+    rcpp_result_gen = Rcpp::wrap(core_low_rank_factor(kernel));
+    return rcpp_result_gen;
+END_RCPP
+}
 // core_running_mass
 SEXP core_running_mass(SEXP rows);
 RcppExport SEXP _dppkit_core_running_mass(SEXP rowsSEXP) {
@@ -902,6 +912,7 @@ static const R_CallMethodDef CallEntries[] = {
     {"_dppkit_core_rnm_leading_values", (DL_FUNC) &_dppkit_core_rnm_leading_values, 2},
     {"_dppkit_core_rnm_gram", (DL_FUNC) &_dppkit_core_rnm_gram, 1},
     {"_dppkit_core_sample_eigen", (DL_FUNC) &_dppkit_core_sample_eigen, 2},
+    {"_dppkit_core_low_rank_factor", (DL_FUNC) &_dppkit_core_low_rank_factor, 1},
     {"_dppkit_core_running_mass", (DL_FUNC) &_dppkit_core_running_mass, 1},
     {"_dppkit_core_tail_grams", (DL_FUNC) &_dppkit_core_tail_grams, 2},
     {"_dppkit_core_sample_plan", (DL_FUNC) &_dppkit_core_sample_plan, 3},

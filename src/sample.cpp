@@ -3,6 +3,7 @@
 #include <string>
 
 #include "binding.h"
+#include "core/kernel/nystrom.h"
 #include "core/linalg/spectral.h"
 #include "core/sample/intermediate.h"
 #include "core/sample/mcmc.h"
@@ -71,6 +72,16 @@ SEXP core_sample_eigen(SEXP x, bool with_vectors) {
         with_vectors ? symmetric_eigen(matrix) : Spectrum{symmetric_eigenvalues(matrix), {}};
     return Rcpp::List::create(Rcpp::Named("values") = write_vector(spectrum.values),
                               Rcpp::Named("vectors") = write_matrix(spectrum.vectors));
+  });
+}
+
+// [[Rcpp::export(rng = false)]]
+SEXP core_low_rank_factor(SEXP kernel) {
+  return guarded([&]() -> SEXP {
+    Random random(kSketchSeed);
+    const std::optional<Matrix> factor = low_rank_factor(*read_kernel(kernel), random);
+    if (!factor) return R_NilValue;
+    return write_matrix(*factor);
   });
 }
 

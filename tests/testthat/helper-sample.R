@@ -1,10 +1,13 @@
 # Small kernels of every kind, each with its marginal kernel K found in plain R.
 
+# lintr does not see the other helper files.
+# nolint start: object_usage_linter.
+
 sampling_case <- function(ensemble, V, storage, ...) {
   L <- ensemble
   n <- nrow(L)
   V <- if (is.null(V)) matrix(0, n, 0) else qr.Q(qr(V))
-  kernel <- new_dpp_kernel(storage, letters[seq_len(n)], ..., forced = V, symmetric = isSymmetric(L))
+  kernel <- new_dpp_kernel(storage, letters[1:n], ..., forced = V, symmetric = isSymmetric(L))
   list(kernel = kernel, L = L, V = V, K = reference_marginal(L, V))
 }
 
@@ -72,7 +75,7 @@ fit_p_value <- function(draws, law) {
   cell <- ifelse(expected < 10, which.max(expected >= 10), seq_along(law))
   expected <- rowsum(expected, cell)
   statistic <- sum((rowsum(counts, cell) - expected)^2 / expected)
-  if (length(expected) == 1) 1 else stats::pchisq(statistic, length(expected) - 1, lower.tail = FALSE)
+  stats::pchisq(statistic, max(length(expected) - 1, 1), lower.tail = FALSE)
 }
 
 # Every combination of a size, a given item and an excluded item.
@@ -82,3 +85,17 @@ sampling_conditions <- function() {
     list(size = 3, given = 2, exclude = 5)[unlist(grid[i, ])]
   })
 }
+
+expect_law <- function(case, name, condition, n, ...) {
+  draws <- do.call(dpp_sample, c(list(case$kernel, n, ...), condition))
+  law <- do.call(conditional_law, c(list(case$K), condition))
+  label <- paste(name, paste(names(condition), collapse = "+"))
+  testthat::expect_gt(fit_p_value(draws, law), FIT_LEVEL, label = label)
+}
+
+# About 500 tests of fit share this level.
+FIT_LEVEL <- 1e-5
+
+exact_methods <- function(kernel) c("spectral", "cholesky", if (kernel$symmetric) "intermediate")
+
+# nolint end

@@ -1,26 +1,19 @@
-# Goodness of fit against enumeration. There are about 500 tests, hence the level.
-FIT_LEVEL <- 1e-5
+# Goodness of fit against enumeration.
 
-expect_law <- function(case, name, condition, n, ...) {
-  draws <- do.call(dpp_sample, c(list(case$kernel, n, ...), condition))
-  law <- do.call(conditional_law, c(list(case$K), condition))
-  label <- paste(name, paste(names(condition), collapse = "+"))
-  testthat::expect_gt(fit_p_value(draws, law), FIT_LEVEL, label = label)
-}
-
-for (method in c("spectral", "cholesky", "intermediate")) {
-  test_that(paste(method, "draws follow the law for every kind of kernel and condition"), {
-    set.seed(1)
-    cases <- sampling_cases()
-    for (name in names(cases)) {
-      if (method == "intermediate" && !cases[[name]]$kernel$symmetric) next
+test_that("exact draws follow the law for every method, kind of kernel and condition", {
+  set.seed(1)
+  cases <- sampling_cases()
+  for (name in names(cases)) {
+    for (method in exact_methods(cases[[name]]$kernel)) {
       n <- if (method == "intermediate") 1500 else 5000
       for (condition in sampling_conditions()) {
-        expect_law(cases[[name]], name, condition, n, method = method)
+        expect_law(cases[[name]], paste(name, method), condition, n, method = method)
       }
     }
-  })
+  }
+})
 
+for (method in c("spectral", "cholesky", "intermediate")) {
   test_that(paste("the test of", method, "draws fails on a slightly wrong kernel"), {
     set.seed(2)
     L <- random_psd(5, 7)
@@ -49,7 +42,7 @@ test_that("every possible size can be drawn, from the smallest to the rank", {
   for (name in names(cases)) {
     sizes <- unique(lengths(all_subsets(6))[conditional_law(cases[[name]]$K) > 0])
     for (size in range(sizes)) {
-      for (method in c("auto", "spectral", "cholesky", if (isSymmetric(cases[[name]]$L)) "intermediate")) {
+      for (method in c("auto", exact_methods(cases[[name]]$kernel))) {
         expect_law(cases[[name]], name, list(size = size), 300, method = method)
       }
     }
@@ -90,7 +83,7 @@ test_that("items bound in pairs are drawn in pairs", {
     expect_law(case, "pairs", condition, 500, method = "mcmc", thin = 1000)
   }
   for (method in c("auto", "spectral", "cholesky", "mcmc")) {
-    expect_error(dpp_sample(case$kernel, size = 3, method = method), class = "dppkit_error_impossible")
+    expect_error(dpp_sample(case$kernel, 1, 3, method = method), class = "dppkit_error_impossible")
   }
 })
 
@@ -101,7 +94,7 @@ test_that("a size that is all but impossible goes to the chain, with a warning",
   expect_warning(draws <- dpp_sample(case$kernel, 1000, size = 3), class = "dppkit_warning_inexact")
   expect_false(attr(draws, "sampler")$exact)
   expect_gt(fit_p_value(draws, conditional_law(case$K, 3)), FIT_LEVEL)
-  expect_error(dpp_sample(case$kernel, size = 3, method = "cholesky"), "mcmc", class = "dppkit_error_limit")
+  expect_error(dpp_sample(case$kernel, 1, 3, method = "cholesky"), class = "dppkit_error_limit")
 })
 
 # On ground sets too large to enumerate: items and pairs against K.
@@ -114,7 +107,8 @@ expect_moments <- function(draws, K) {
   chances <- pmin(pmax(expected, 0), 1)
   tails <- pmin(stats::pbinom(counts, n, chances), stats::pbinom(counts - 1, n, chances, FALSE))
   testthat::expect_gt(min(tails), 1e-4 / length(K))
-  testthat::expect_lt(abs(mean(lengths(draws)) - sum(diag(K))), 4 * stats::sd(lengths(draws)) / sqrt(n))
+  sizes <- lengths(draws)
+  testthat::expect_lt(abs(mean(sizes) - sum(diag(K))), 4 * stats::sd(sizes) / sqrt(n))
 }
 
 test_that("blocks, groups and landmarks give the right items and pairs on 150 items", {
@@ -133,11 +127,56 @@ test_that("blocks, groups and landmarks give the right items and pairs on 150 it
   L <- diag(d) + B %*% C %*% t(B)
   kernels <- list(
     new_dpp_kernel("dense", 1:150, L = L, forced = V, symmetric = FALSE),
-    new_dpp_kernel("factored", 1:150, diagonal = d, factors = B, core = C, forced = V, symmetric = FALSE)
+    new_dpp_kernel(
+      "factored", 1:150, diagonal = d, factors = B, core = C, forced = V, symmetric = FALSE
+    )
   )
   for (kernel in kernels) {
     for (method in c("spectral", "cholesky")) {
       expect_moments(dpp_sample(kernel, 2000, method = method), reference_marginal(L, V))
+    }
+  }
+})
+
+test_that("a kernel of low numerical rank is sampled through its factor", {
+  set.seed(10)
+  x <- matrix(stats::runif(800), 400)
+  kernel <- dpp_from_points(x, lengthscale = 0.5)
+  L <- unname(exp(-as.matrix(stats::dist(x))^2 / 0.5))
+  factor <- core_low_rank_factor(kernel)
+  expect_lt(ncol(factor), 200)
+  expect_lt(max(abs(tcrossprod(factor) - L)), 1e-11)
+  expect_moments(dpp_sample(kernel, 1000), reference_marginal(L))
+
+  expect_null(core_low_rank_factor(dpp_from_points(x, "laplace")))
+  indefinite <- diag(rep(1:0, c(1, 399)))
+  indefinite[2, 3] <- indefinite[3, 2] <- 1
+  expect_null(core_low_rank_factor(dpp_kernel(L = indefinite, check = FALSE)))
+})
+
+test_that("the slightly wrong kernel may also be a nonsymmetric or structured one", {
+  set.seed(11)
+  cases <- sampling_cases()
+  for (case in cases[c("skewed", "structured_forced", "structured_skewed_forced")]) {
+    wrong <- reference_marginal(0.9 * case$L + 0.1 * diag(diag(case$L)), case$V)
+    for (method in c("spectral", "cholesky")) {
+      draws <- dpp_sample(case$kernel, 1e5, method = method)
+      expect_gt(fit_p_value(draws, conditional_law(case$K)), FIT_LEVEL)
+      expect_lt(fit_p_value(draws, conditional_law(wrong)), FIT_LEVEL)
+    }
+  }
+})
+
+test_that("the chain's updates keep the right inclusion probabilities at larger sizes", {
+  set.seed(12)
+  kernel <- dpp_kernel(L = random_psd(90, 120) * tcrossprod(stats::runif(90, 0.5, 2)))
+  for (size in c(23, 70)) {
+    expected <- fixed_size_inclusion(kernel, size)
+    for (lanes in c(2, 4, 8)) {
+      withr::local_options(dppkit.simd_lanes = lanes)
+      draws <- dpp_sample(kernel, 100, size, method = "mcmc", thin = 600, burn_in = 1000)
+      scores <- (tabulate(unlist(draws), 90) - 100 * expected)^2 / (100 * expected * (1 - expected))
+      expect_lt(mean(scores), 1.7)
     }
   }
 })

@@ -93,3 +93,10 @@ test_that("dpp_rescale() refuses sizes that no scale gives", {
   }
   expect_error(dpp_rescale(dpp_kernel(L = diag(0, 3)), 1), class = "dppkit_error_rank")
 })
+
+test_that("an item with no diagonal counts towards the rank through a skew partner", {
+  case <- factored_case(diag(3)[, 1:2], c(0, 1, 0), matrix(c(0, 1, -1, 0), 2))
+  expect_equal(fixed_size_log_normalizer(case$kernel, 2), log(1 / 3))
+  expect_identical(dpp_sample(case$kernel, size = 2)[[1]], c("a", "b"))
+  expect_error(dpp_sample(case$kernel, size = 3), "rank is 2")
+})

@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <cmath>
 #include <numeric>
+#include <utility>
 
 #include "core/base/categorical.h"
 #include "core/base/error.h"
@@ -107,6 +108,24 @@ Nystrom nystrom(const Kernel& kernel, int max_rank, double max_trace, Random& ra
   Nystrom result;
   extend_nystrom(kernel, max_rank, max_trace, random, result);
   return result;
+}
+
+std::optional<Matrix> low_rank_factor(const Kernel& kernel, Random& random) {
+  const int n = kernel.size();
+  const double trace = kernel.diagonal().sum();
+  Nystrom result;
+  for (const auto& [rank, share] :
+       {std::pair{n / 8, 1e-2}, {n / 4, 1e-5}, {n / 2, kResidualNoise}}) {
+    extend_nystrom(kernel, rank, kResidualNoise * trace, random, result);
+    if (!(result.residual.sum() <= share * trace)) return std::nullopt;
+  }
+  // The diagonal vouches for the other entries only if L is positive semidefinite, so probe them.
+  Matrix probe(n, 1);
+  for (int i = 0; i < n; ++i) probe(i) = random.normal();
+  Matrix error = kernel.times(probe);
+  gemm(-1, result.factor, Op::kPlain, crossprod(result.factor, probe), Op::kPlain, 1, error);
+  if (!(error.cwiseAbs().maxCoeff() <= kResidualNoise * trace)) return std::nullopt;
+  return std::move(result.factor);
 }
 
 }  // namespace dppkit

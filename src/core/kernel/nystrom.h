@@ -1,5 +1,6 @@
 #pragma once
 
+#include <optional>
 #include <vector>
 
 #include "core/base/random.h"
@@ -25,5 +26,9 @@ void extend_nystrom(const Kernel& kernel, int max_rank, double max_trace, Random
 
 // The same from no landmarks.
 Nystrom nystrom(const Kernel& kernel, int max_rank, double max_trace, Random& random);
+
+// F with F F' = L to rounding, if N / 2 columns suffice. Gives up early when the residual falls too
+// slowly for that.
+std::optional<Matrix> low_rank_factor(const Kernel& kernel, Random& random);
 
 }  // namespace dppkit

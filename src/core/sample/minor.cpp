@@ -5,6 +5,7 @@
 
 #include "core/linalg/lu.h"
 #include "core/linalg/product_kernels.h"
+#include "core/linalg/small_products.h"
 
 namespace dppkit {
 namespace {
@@ -72,11 +73,9 @@ double Minor::consider(int item) {
     column_[j] *= scale_;
     row_[j] = symmetric ? column_[j] : scale_ * row_[j];
   }
-  if (!symmetric) std::fill_n(left_.data(), n, 0.0);
+  small_product(inverse_.data(), inverse_.rows(), n, column_.data(), left_.data());
   for (Index j = 0; j < n; ++j) {
-    right_[j] = dot(&inverse_(0, j), row_.data(), n);
-    if (symmetric) left_[j] = right_[j];
-    if (!symmetric) axpy(column_[j], &inverse_(0, j), left_.data(), n);
+    right_[j] = symmetric ? left_[j] : dot(&inverse_(0, j), row_.data(), n);
   }
   schur_ = column_[n];
   double magnitude = std::abs(schur_);
@@ -146,9 +145,12 @@ void Minor::swap(int slot) {
   column_[a] = row_[a] = 0;
   clear_line(a);
   for (Index j = 0; j < n; ++j) {
-    axpy(corner * right_[j] - right * row_[j], left_.data(), &inverse_(0, j), n);
-    axpy(-left * right_[j] - schur * row_[j], column_.data(), &inverse_(0, j), n);
+    const double on_left = corner * right_[j] - right * row_[j];
+    row_[j] = -left * right_[j] - schur * row_[j];
+    right_[j] = on_left;
   }
+  add_rank_two(inverse_.data(), inverse_.rows(), n, left_.data(), right_.data(), column_.data(),
+               row_.data());
   is_member_[items_[slot]] = 0;
   is_member_[candidate_] = 1;
   items_[slot] = candidate_;

@@ -10,7 +10,7 @@
 namespace dppkit {
 
 // Draws from a nonsymmetric U C U' given draws from a symmetric U diag(bound) U' whose principal
-// minors are no smaller. With C = S + A, S + |A| is such a bound (Han et al. 2022).
+// minors are no smaller. With C = S + A, S + |A| is such a bound.
 class SkewSampler : public Sampler {
  public:
   // `rows` is [U V]', for forced directions V. `rate` is the chance that a proposal is accepted.
