@@ -50,3 +50,23 @@ plain_mm <- function(sets, L, accelerate = 5, tol = 1e-4) {
   }
   loglik
 }
+
+quiet_fit <- function(...) suppressWarnings(suppressMessages(dpp_fit(...)))
+
+wishart <- function(n) tcrossprod(matrix(stats::rnorm(n^2), n)) / n
+
+# The value of `code`, and the seconds it took.
+timed <- function(code) {
+  start <- Sys.time()
+  list(value = code, seconds = as.double(Sys.time() - start, units = "secs"))
+}
+
+paragraph <- function(...) writeLines(c("", strwrap(paste(...), 100)))
+
+# Simulated baskets: sizes are 1 + Poisson, and popularity falls as rank^-`decay`.
+simulated_baskets <- function(n_items, n_sets, mean_size, decay = 0.5) {
+  sizes <- 1 + stats::rpois(n_sets, mean_size - 1)
+  items <- sample.int(n_items, sum(sizes), TRUE, seq_len(n_items)^-decay)
+  long <- data.frame(basket = rep(seq_len(n_sets), sizes), item = items)
+  suppressMessages(as_subsets(long, items = seq_len(n_items)))
+}

@@ -84,7 +84,7 @@ test_that("weights act as repeats", {
 })
 
 test_that("smoothing leaves an unseen item a small probability, and the likelihood real", {
-  sets <- as_subsets(without_empty(simulated_sets(5, 100)), items = 1:6)
+  sets <- as_subsets(simulated_sets(5, 100, scale = 0.5), items = 1:6)
   for (arguments in list(list(), list(rank = 2), list(method = "mm"), list(penalty = "l1", lambda = 0.01))) {
     fit <- do.call(quiet_fit, c(list(sets, control = tight(smoothing = 0.5)), arguments))
     expect_true(predict(fit)[6] > 1e-3 && predict(fit)[6] < 0.02)
