@@ -9,7 +9,7 @@ warn_about_read <- function(sets, table, layout) {
   }
   warn_rounded_ids(if (is.character(items)) items)
   if (layout$format == "long") warn_rounded_ids(utils::head(names(sets), 1000))
-  if (layout$guessed && !layout$header) warn_unseen_header(table, layout)
+  if (layout$may_hide_header) warn_unseen_header(table, layout)
   if (layout$format != "incidence") warn_footer(table, layout)
 }
 

@@ -52,7 +52,8 @@ mark_values_counted <- function(words, counts) {
   values[grepl("^(1|1[.,]0+|true|yes|wahr|vrai|verdadero)$", words)] <- TRUE
   values[grepl("^(0|0[.,]0+|false|no|falsch|faux|falso)$", words)] <- FALSE
   for (pair in list(c("t", "f"), c("y", "n"), "x")) {
-    if (sum(counts[words %in% pair]) > 0.5 * sum(counts[nzchar(words)])) {
+    alone <- all(pair %in% words) || all(intersect(words, letters) %in% pair)
+    if (alone && sum(counts[words %in% pair]) > 0.5 * sum(counts[nzchar(words)])) {
       values[words %in% pair] <- words[words %in% pair] == pair[1]
     }
   }
@@ -66,7 +67,7 @@ is_number_text <- function(text) grepl("^-?[0-9]+([.,][0-9]+)?(e[+-][0-9]+)?$", 
 has_digit <- function(text) grepl("[0-9]", text, perl = TRUE)
 
 # A list of `above`, the number of `rows` before the data, and whether the last is a `header`.
-find_header <- function(table, rows, header, cols) {
+find_header <- function(table, rows, header, cols, format) {
   if (isFALSE(header) || length(rows) == 0) return(list(above = 0L, header = FALSE))
   text <- preview_rows(table, rows)
   if (is.character(cols)) {
@@ -76,7 +77,10 @@ find_header <- function(table, rows, header, cols) {
   }
   found <- search_header(text, table$widths[rows[seq_len(nrow(text))]])
   if (found$header || !(isTRUE(header) || is.character(cols))) return(found)
-  list(above = max(found$above, 1L), header = TRUE)
+  # Above baskets one cell can be a header; above the other layouts it is a title.
+  sizes <- table$sizes[rows[seq_len(nrow(text))]]
+  first <- if (format %in% c("long", "incidence")) which.max(sizes >= stats::median(sizes))
+  list(above = max(found$above, first, 1L), header = TRUE)
 }
 
 search_header <- function(text, widths) {

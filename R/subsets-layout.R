@@ -9,12 +9,12 @@ detect_layout <- function(table, format, header, cols) {
     if (!identical(filled[1], 1L)) filled <- c(1L, filled)
     list(above = 1L, header = TRUE)
   } else {
-    find_header(table, filled, header, cols)
+    find_header(table, filled, header, cols, format)
   }
   layout$top <- if (layout$above > 0) filled[layout$above] else 0L
   layout$rows <- filled[seq.int(layout$above + 1L, length.out = length(filled) - layout$above)]
   if (layout$header) layout <- read_header(table, layout)
-  layout$guessed <- is.null(header)
+  layout$may_hide_header <- if (layout$header) length(layout$names) == 1 else is.null(header)
 
   layout$width <- max(table$sizes[layout$rows], length(layout$names), 0L)
   columns <- if (is.null(cols)) {

@@ -34,7 +34,8 @@ use_flags() {
     if [ -n "${STRICT:-}" ]; then echo 'RcppExports.o: CXX17FLAGS += -Wno-cast-function-type'; fi
     if command -v ccache >/dev/null; then echo 'CXX17 := ccache $(CXX17)'; fi
   } >>"$R_MAKEVARS_USER"
-  export CCACHE_DIR="${CCACHE_DIR:-$PWD/build/ccache}" CCACHE_NOHASHDIR=1 MAKEFLAGS="-j$jobs"
+  export CCACHE_DIR="${CCACHE_DIR:-$PWD/build/ccache}" CCACHE_NOHASHDIR=1
+  export CCACHE_SLOPPINESS=locale MAKEFLAGS="-j$jobs"
 }
 
 # install_package LIBRARY [OPTION...]: does nothing if the sources and the flags are unchanged.
