@@ -75,13 +75,12 @@ plot_kernel_map <- function(kernel, positions, ...) {
   # Labels shrink to fit their rows, and take at most a third of the figure.
   side <- min(graphics::par("fin"))
   line <- graphics::par("csi")
-  width <- max(graphics::strwidth(labels, "inches"), line)
+  width <- 1.15 * max(graphics::strwidth(labels, "inches"), line)
   size <- min(0.8, 0.7 * side / (n * line), side / (3 * width))
   margin <- size * width + 0.6 * line
   saved <- graphics::par(mai = c(margin, margin, pmin(c(2.5, 4) * line, side / 5)))
   on.exit(graphics::par(saved))
-  ends <- COLOURS[if (exact) c("blue", "red") else c("red", "blue")]
-  palette <- grDevices::colorRampPalette(c(ends[1], "white", ends[2]))(101)
+  palette <- if (exact) diverging_colours() else rev(diverging_colours())
   title <- if (exact) "Correlation of items" else "Similarity of items"
   if (n < length(kernel$items)) {
     title <- sprintf("%s (%d of %s)", title, n, format_count(length(kernel$items)))
@@ -99,6 +98,13 @@ plot_kernel_map <- function(kernel, positions, ...) {
   }
   graphics::box(col = COLOURS[["grey"]])
   draw_colour_key(style$col, style$zlim, range(values, 0, na.rm = TRUE))
+}
+
+# Blue through white to red, changing fastest near white so that weak links show.
+diverging_colours <- function() {
+  steps <- seq(-1, 1, length.out = 801)
+  ramp <- grDevices::colorRamp(c(COLOURS[["blue"]], "white", COLOURS[["red"]]))
+  grDevices::rgb(ramp((1 + sign(steps) * abs(steps)^0.6) / 2), maxColorValue = 255)
 }
 
 # A bar to the right of the plot, for the part `shown` of the colours' range `limits`.

@@ -74,7 +74,7 @@ set_log_probabilities <- function(kernel, sets, size = NULL) {
   normalizer <- if (is.null(size)) {
     marginal_form(kernel)$log_normalizer
   } else {
-    fixed_size_log_normalizer(kernel, size)
+    fixed_size_log_weight(kernel, size)
   }
   if (normalizer == -Inf) abort("impossible", "The kernel gives no set of size %d.", size)
   result <- pmin(core_log_weights(kernel, sets) - normalizer, 0)

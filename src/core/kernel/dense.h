@@ -1,5 +1,6 @@
 #pragma once
 
+#include <algorithm>
 #include <utility>
 
 #include "core/kernel/kernel.h"
@@ -15,7 +16,20 @@ class DenseKernel : public Kernel {
 
   const ConstMatrixMap& matrix() const { return matrix_; }
 
-  Vector diagonal() const override { return matrix_.diagonal(); }
+  Vector diagonal() const override {
+    Vector result = matrix_.diagonal();
+    zero_cancelled(result);
+    return result;
+  }
+
+  // A skew part adds nothing to the diagonal but rounding error.
+  double cancelled(int item) const override {
+    if (symmetric()) return 0;
+    double largest = 0;
+    for (Index i = 0; i < matrix_.rows(); ++i)
+      largest = std::max(largest, std::abs(matrix_(i, item)));
+    return largest;
+  }
 
   void block(ItemSpan rows, ItemSpan columns, MatrixRef out) const override {
     for (int j = 0; j < columns.size; ++j) {

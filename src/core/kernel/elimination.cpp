@@ -18,18 +18,20 @@ namespace {
 constexpr double kSinglePivotShare = 0.1;  // of its column's largest entry, else two rows pivot
 constexpr double kClearlyNegative = 0.01;
 constexpr double kForcedNoise = 1e-10;
+constexpr double kRounding = 1e-14;
 
-// Item i gets the size L_ii + c |V_i|^2, or that of its skew part if larger. Adding c V V' to L
-// changes no probability; c is small enough not to drown L.
-Vector equilibrate(const Matrix& a, Index k) {
+// Item i gets the size L_ii + c |V_i|^2, with L_ii raised to what cancelled in it. Adding c V V' to
+// L changes no probability; c is small enough not to drown L.
+Vector equilibrate(const Kernel& kernel, ItemSpan set, const Matrix& a) {
+  const Index k = set.size;
   const Index m = a.rows();
   std::vector<double> own(k);
   std::vector<double> forced(k, 0);
   double largest = 0;
   double c = std::numeric_limits<double>::infinity();
   for (Index i = 0; i < k; ++i) {
-    own[i] = std::abs(a(i, i));
-    for (Index j = 0; j < k; ++j) own[i] = std::max(own[i], std::abs(a(i, j) - a(j, i)) / 2);
+    own[i] =
+        std::max(std::abs(a(i, i)), kCancelledShare * kernel.cancelled(set[static_cast<int>(i)]));
     for (Index j = k; j < m; ++j) forced[i] += a(i, j) * a(i, j);
     largest = std::max(largest, own[i]);
     if (own[i] > 0 && forced[i] > 0) c = std::min(c, own[i] / forced[i]);
@@ -53,7 +55,7 @@ Vector equilibrate(const Matrix& a, Index k) {
 class Pivoting {
  public:
   Pivoting(const Kernel& kernel, ItemSpan set, double tolerance)
-      : k_(set.size), m_(k_ + kernel.forced().cols()), a_(m_, m_), columns_(m_) {
+      : kernel_(kernel), k_(set.size), m_(k_ + kernel.forced().cols()), a_(m_, m_), columns_(m_) {
     a_.setZero();
     if (k_ > 0) kernel.block(set, set, a_.topLeftCorner(k_, k_));
     for (Index j = k_; j < m_; ++j) {
@@ -62,7 +64,7 @@ class Pivoting {
         a_(j, i) = -a_(i, j);
       }
     }
-    scale_ = equilibrate(a_, k_);
+    scale_ = equilibrate(kernel, set, a_);
     for (Index j = 0; j < m_; ++j) {
       for (Index i = 0; i < m_; ++i) {
         a_(i, j) = a_(i, j) * scale_[i] * scale_[j];
@@ -87,7 +89,7 @@ class Pivoting {
     Elimination out;
     out.log_det = log_det();
     out.nullity = static_cast<int>(m_ - rank_);
-    out.scale = scale_;
+
     Matrix lower = Matrix::Identity(rank_, rank_);
     Matrix upper = Matrix::Zero(rank_, rank_);  // transposed
     for (Index j = 0; j < rank_; ++j) {
@@ -111,6 +113,9 @@ class Pivoting {
     out.null.setZero(m_, out.nullity);
     gemm(-1, out.right, Op::kPlain, a_.topRightCorner(rank_, out.nullity), Op::kPlain, 0, out.null);
     for (Index t = rank_; t < m_; ++t) {
+      for (Index i = 0; i < m_; ++i) {
+        if (std::abs(out.null(i, t - rank_)) < kForcedNoise * scale_[i]) out.null(i, t - rank_) = 0;
+      }
       out.null(columns_[t], t - rank_) = scale_[columns_[t]];
       out.dependent_items = out.dependent_items || columns_[t] < k_;
     }
@@ -143,7 +148,7 @@ class Pivoting {
     if (size <= tolerance) return false;
     // A dominant entry of a valid kernel belongs to its skew part.
     if (i == j || a_(i, j) / a_(j, i) > -0.5) {
-      require(size < kClearlyNegative, "indefinite",
+      require(size < kClearlyNegative || is_rounding_error(j, i), "indefinite",
               "The kernel is not positive semidefinite: a set has a negative probability. "
               "Build it with `repair = TRUE`.");
       return false;
@@ -154,6 +159,14 @@ class Pivoting {
     pivot();
     pivot();
     return true;
+  }
+
+  // Whether an entry is negligible beside the kernel as a whole, whatever its own items' scale.
+  bool is_rounding_error(Index row, Index column) const {
+    const Vector diagonal = kernel_.diagonal();
+    const double largest = *std::max_element(diagonal.data(), diagonal.data() + diagonal.size());
+    return std::abs(a_(row, column)) / scale_[rows_[row]] / scale_[columns_[column]] <
+           1e-9 * largest;
   }
 
   Index largest_in_column(Index column) const {
@@ -189,6 +202,7 @@ class Pivoting {
     }
   }
 
+  const Kernel& kernel_;
   Index k_;
   Index m_;
   Matrix a_;
@@ -237,20 +251,19 @@ Matrix item_columns(const Kernel& kernel, ItemSpan items, ItemSpan set) {
 Matrix forced_after(const Kernel& kernel, ItemSpan items, ItemSpan set, const Elimination& given) {
   if (given.nullity == 0) return Matrix::Zero(items.size, 0);
   // The symmetric part vanishes on the null space, so only the skew part is multiplied.
-  const Matrix rows = item_rows(kernel, items, set);
+  Matrix rows = item_rows(kernel, items, set);
   Matrix skew = item_columns(kernel, items, set);
-  Vector noise = Vector::Zero(items.size);
   for (Index j = 0; j < rows.cols(); ++j) {
+    const double own = j < set.size ? kernel.cancelled(set[static_cast<int>(j)]) : 0;
     for (int i = 0; i < items.size; ++i) {
       skew(i, j) = (rows(i, j) - skew(i, j)) / 2;
-      noise[i] += kForcedNoise * std::abs(rows(i, j)) * given.scale[j];
+      rows(i, j) = kForcedNoise * std::abs(rows(i, j)) + kRounding * own;
     }
   }
   Matrix forced = product(skew, given.null);
-  for (Index j = 0; j < forced.cols(); ++j) {
-    for (int i = 0; i < items.size; ++i) {
-      if (std::abs(forced(i, j)) <= noise[i]) forced(i, j) = 0;
-    }
+  const Matrix noise = product(rows, Matrix(given.null.cwiseAbs()));
+  for (Index e = 0; e < forced.size(); ++e) {
+    if (std::abs(forced(e)) <= noise(e)) forced(e) = 0;
   }
   return forced;
 }

@@ -10,6 +10,9 @@ constexpr double kNegligible = 1e-12;
 // A relative pivot below this amplifies a few units of rounding beyond kNegligible.
 constexpr double kSmallPivot = 0.004;
 
+// The share of Kernel::cancelled() that counts towards an item's scale.
+constexpr double kCancelledShare = 0.01;
+
 // For a set A of k items the bordered matrix M = [L_A V_A; -V_A' 0] has k + p rows, a positive
 // semidefinite symmetric part, and a determinant proportional to P(Y = A). Its left and right null
 // spaces coincide, so pivots of one or two rows and the same columns reveal its rank.
@@ -21,8 +24,7 @@ struct Elimination {
   // right left' is the inverse of M, or of its pivoted part when M is singular.
   Matrix right;
   Matrix left;
-  Matrix null;   // one null vector a column
-  Vector scale;  // diag(scale) M diag(scale) has entries of at most about 1
+  Matrix null;  // one null vector a column
 
   // How much more rounding error than usual each column of `right` and `left` carries: at least 1,
   // and large for a small pivot.

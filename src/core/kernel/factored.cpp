@@ -1,5 +1,6 @@
 #include "core/kernel/factored.h"
 
+#include <algorithm>
 #include <utility>
 
 #include "core/linalg/products.h"
@@ -11,7 +12,20 @@ FactoredKernel::FactoredKernel(Vector extra_diagonal, const ConstMatrixMap& fact
     : Kernel(std::move(forced), symmetric),
       extra_diagonal_(std::move(extra_diagonal)),
       factors_(factors),
-      core_(std::move(core)) {}
+      core_(std::move(core)),
+      core_sizes_(core_.cols(), 0) {
+  for (Index j = 0; j < core_.cols(); ++j) {
+    for (Index i = 0; i < core_.rows(); ++i)
+      core_sizes_[j] = std::max(core_sizes_[j], std::abs(core_(i, j)));
+  }
+}
+
+double FactoredKernel::cancelled(int item) const {
+  double sum = 0;
+  for (Index k = 0; k < core_.cols(); ++k)
+    sum += factors_(item, k) * factors_(item, k) * core_sizes_[k];
+  return sum;
+}
 
 Matrix FactoredKernel::factor_rows(ItemSpan items) const {
   Matrix rows(items.size, factors_.cols());
@@ -32,6 +46,7 @@ Vector FactoredKernel::diagonal() const {
       result += factors_.col(k).cwiseAbs2();
     }
   }
+  zero_cancelled(result);
   return result;
 }
 

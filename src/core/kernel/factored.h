@@ -1,5 +1,7 @@
 #pragma once
 
+#include <vector>
+
 #include "core/kernel/kernel.h"
 
 namespace dppkit {
@@ -17,6 +19,7 @@ class FactoredKernel : public Kernel {
   Matrix factor_rows(ItemSpan items) const;
 
   Vector diagonal() const override;
+  double cancelled(int item) const override;
   void block(ItemSpan rows, ItemSpan columns, MatrixRef out) const override;
   Matrix times(const ConstMatrixRef& x) const override;
 
@@ -24,6 +27,7 @@ class FactoredKernel : public Kernel {
   Vector extra_diagonal_;
   ConstMatrixMap factors_;
   Matrix core_;
+  std::vector<double> core_sizes_;  // the largest entry of each column of C
 };
 
 }  // namespace dppkit

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <cmath>
 #include <utility>
 
 #include "core/linalg/types.h"
@@ -23,11 +24,21 @@ class Kernel {
 
   virtual Vector diagonal() const = 0;
 
+  // The size of the terms that cancel in L_ii, which its rounding error follows; 0 if none do.
+  virtual double cancelled(int /*item*/) const { return 0; }
+
   // out = L[rows, columns]; positions may repeat and come in any order.
   virtual void block(ItemSpan rows, ItemSpan columns, MatrixRef out) const = 0;
 
   // L X
   virtual Matrix times(const ConstMatrixRef& x) const = 0;
+
+ protected:
+  void zero_cancelled(Vector& diagonal) const {
+    for (int i = 0; i < size(); ++i) {
+      if (std::abs(diagonal[i]) < 1e-14 * cancelled(i)) diagonal[i] = 0;
+    }
+  }
 
  private:
   Matrix forced_;

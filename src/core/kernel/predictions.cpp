@@ -39,7 +39,6 @@ double score_all(const ItemTiles& tiles, SetScorer& scorer, std::vector<double>&
     const ItemSpan items = tiles.items(tile);
     const Vector& scores = scorer.score(tile);
     for (int i = 0; i < items.size; ++i) total += out[items[i]] = scores[i];
-    if (tile % 64 == 63) check_interrupt();
   }
   require(std::isfinite(total), "numerical", "The kernel overflows. Rescale it.");
   return total;
@@ -92,7 +91,6 @@ void rank_by_exchanges(const ItemTiles& tiles, SetScorer& scorer, MatrixRef out)
       count_above(scores.size(), inverse[h], scores.data(), &u(0, h), &w(0, h), 1 + kTied,
                   1 - kTied, &out(0, h));
     }
-    if (tile % 64 == 63) check_interrupt();
   }
   for (Index h = 0; h < out.cols(); ++h) out(1, h) += 1 - out(0, h);
 }
@@ -153,7 +151,6 @@ std::vector<int> top_items(const Kernel& kernel, const Sets& sets, Prediction ty
     Shortlist best(n);
     double total = needs_total ? 0 : 1;
     for (int tile = 0; tile < tiles.count(); ++tile) {
-      if (tile % 64 == 63) check_interrupt();
       if (!needs_total && tile > 0 && scorer.upper_bound(tile) < best.threshold()) continue;
       const Vector& scores = scorer.score(tile);
       if (needs_total) total += scores.sum();

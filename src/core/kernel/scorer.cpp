@@ -6,8 +6,10 @@
 #include <numeric>
 #include <utility>
 
+#include "core/base/monitor.h"
 #include "core/kernel/score_kernels.h"
 #include "core/linalg/products.h"
+#include "core/linalg/thin_product.h"
 
 namespace dppkit {
 
@@ -95,6 +97,7 @@ bool SetScorer::can_complete() const {
 }
 
 const Vector& SetScorer::score(int tile) {
+  if (tile % 16 == 15 || set_.size > 100) check_interrupt();
   const Kernel& kernel = tiles_.kernel();
   const ItemSpan items = tiles_.items(tile);
   scores_.resize(items.size);
@@ -105,7 +108,8 @@ const Vector& SetScorer::score(int tile) {
   } else {
     images_.resize(items.size, mirrored() ? rank() : 2 * rank());
     if (tiles_.factored_ != nullptr) {
-      gemm(1, tiles_.features_[tile], Op::kPlain, coefficients_, Op::kPlain, 0, images_);
+      thin_product(items.size, images_.cols(), coefficients_.rows(), tiles_.features_[tile].data(),
+                   {coefficients_.data(), 1, coefficients_.rows()}, images_.data());
     } else {
       gemm(1, item_rows(kernel, items, set_), Op::kPlain, given_.right, Op::kPlain, 0,
            images_.leftCols(rank()));
@@ -167,16 +171,17 @@ const Vector& SetScorer::inverse_diagonal() {
 }
 
 void SetScorer::exchange_terms(Matrix& u, Matrix& w) const {
-  u.resize(images_.rows(), set_.size);
-  gemm(1, images_.leftCols(rank()), Op::kPlain, given_.left.topRows(set_.size), Op::kTransposed, 0,
-       u);
+  const Index n = images_.rows();
+  const Index m = given_.left.rows();
+  u.resize(n, set_.size);
+  thin_product(n, set_.size, rank(), images_.data(), {given_.left.data(), m, 1}, u.data());
   if (tiles_.kernel().symmetric()) {
     w = u;
     return;
   }
-  w.resize(images_.rows(), set_.size);
-  gemm(1, images_.rightCols(rank()), Op::kPlain, given_.right.topRows(set_.size), Op::kTransposed,
-       0, w);
+  w.resize(n, set_.size);
+  thin_product(n, set_.size, rank(), images_.data() + n * rank(), {given_.right.data(), m, 1},
+               w.data());
 }
 
 }  // namespace dppkit
