@@ -105,9 +105,10 @@ condition_factors <- function(kernel, given, kept, parts) {
 # F Q F' with the directions dropped that Q holds only as rounding error of its `terms`, so that the
 # number of factors is the rank. A symmetric Q is absorbed into the factors.
 reduce_core <- function(features, core, terms, symmetric) {
-  size <- sqrt(ifelse(diag(terms) > 0, diag(terms), apply(terms, 1, max)))
-  size[size == 0] <- 1
-  core <- core / tcrossprod(size)
+  lengths <- sqrt(colSums(features^2))
+  terms <- (terms + t(terms)) * tcrossprod(lengths)
+  size <- sqrt(apply(terms, 1, max)) / ifelse(lengths > 0, lengths, 1)
+  core <- core * tcrossprod(ifelse(size > 0, 1 / size, 0))
   if (symmetric) {
     spectrum <- eigen(symmetric_part(core), symmetric = TRUE)
     real <- spectrum$values > 1e-13

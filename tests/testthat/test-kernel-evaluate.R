@@ -97,3 +97,16 @@ test_that("the popularity baseline reproduces the reference on the Amazon split"
   expect_lt(abs(result$mpr_popularity - reference$mpr_popularity), 0.051)
   expect_lt(abs(result$loglik_popularity - reference$test_independent), 0.002)
 })
+
+test_that("log-submodular models are scored through predict()", {
+  withr::local_seed(4)
+  model <- submod_flid(rnorm(6), matrix(runif(12), 6))
+  sets <- all_subsets(6)[sample(64, 20)]
+  law <- exp(predict(model, all_subsets(6), type = "logprob"))
+  result <- dpp_evaluate(model, sets, k = 2)
+  expect_equal(result$loglik, mean(log(law[vapply(sets, subset_number, 0)])))
+  expect_equal(
+    c(result$mpr, result$precision),
+    plain_completion(function(rest) completion_weights(law, rest, 6), sets, rep(1, 20), 6, 2)
+  )
+})

@@ -11,7 +11,7 @@ degenerate_case <- function(n = 5) {
     factors = whole(rank + skew_rank) * 0.7, core = skew_core(rank, skew_rank),
     forced = core_orthonormal_basis(V * 1), symmetric = skew_rank == 0
   )
-  L <- factored_matrix(kernel)
+  L <- round(factored_matrix(kernel), 12)
   if (runif(1) < 0.5) kernel <- dpp_kernel(L = L, forced = V)
   kernel_case(kernel, L, V)
 }
@@ -20,7 +20,10 @@ test_that("degenerate kernels match enumeration, zeros included", {
   sets <- all_subsets(5)
   incidence <- subset_incidence(5)
   or_zero <- function(code) {
-    tryCatch(suppressWarnings(unname(code)), dppkit_error_impossible = function(error) 0)
+    tryCatch(
+      suppressWarnings(unname(code)),
+      dppkit_error_impossible = function(error) 0, dppkit_error = function(error) Inf
+    )
   }
   for (seed in seq_len(as.integer(Sys.getenv("DPPKIT_TRIALS", 60)))) {
     case <- withr::with_seed(seed, degenerate_case())

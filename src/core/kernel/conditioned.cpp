@@ -52,7 +52,8 @@ ConditionedKernel::ConditionedKernel(std::shared_ptr<const Kernel> base, std::ve
     const Matrix left = left_images(items);
     for (int i = 0; i < count; ++i) {
       double value = before[items[i]];
-      double magnitude = std::max(std::abs(value), kCancelledShare * base_->cancelled(items[i]));
+      double magnitude = std::max(std::abs(value), kCancelledShare * base_->cancelled(items[i])) +
+                         elimination_.forced_terms * forced_length(*base_, items[i]);
       for (Index t = 0; t < right.cols(); ++t) {
         value -= right(i, t) * left(i, t);
         magnitude += std::abs(right(i, t) * left(i, t)) * elimination_.amplification[t];

@@ -65,6 +65,8 @@ class Pivoting {
       }
     }
     scale_ = equilibrate(kernel, set, a_);
+    for (int i = 0; i < k_ && !has_scale_; ++i)
+      has_scale_ = a_(i, i) != 0 || kernel.cancelled(set[i]) > 0;
     for (Index j = 0; j < m_; ++j) {
       for (Index i = 0; i < m_; ++i) {
         a_(i, j) = a_(i, j) * scale_[i] * scale_[j];
@@ -109,6 +111,11 @@ class Pivoting {
         out.right(columns_[i], t) = upper(t, i) * scale_[columns_[i]];
         out.left(rows_[i], t) = lower(t, i) * scale_[rows_[i]];
       }
+    }
+    for (Index j = k_; j < m_; ++j) {
+      double terms = has_scale_ ? scale_[j] * scale_[j] : 0;
+      for (Index t = 0; t < rank_; ++t) terms += std::abs(out.right(j, t) * out.left(j, t));
+      out.forced_terms = std::max(out.forced_terms, kCancelledShare * terms);
     }
     out.null.setZero(m_, out.nullity);
     gemm(-1, out.right, Op::kPlain, a_.topRightCorner(rank_, out.nullity), Op::kPlain, 0, out.null);
@@ -210,6 +217,7 @@ class Pivoting {
   std::vector<Index> columns_;
   std::vector<Index> rows_;
   Index rank_ = 0;
+  bool has_scale_ = false;  // without any of L in the set, scale_ is arbitrary
 };
 
 void append_forced(const Kernel& kernel, ItemSpan items, double sign, Matrix& out) {
@@ -228,6 +236,13 @@ Elimination eliminate(const Kernel& kernel, ItemSpan set, double tolerance) {
 
 double log_weight(const Kernel& kernel, ItemSpan set) {
   return Pivoting(kernel, set, kNegligible / 10).log_det();
+}
+
+double forced_length(const Kernel& kernel, int item) {
+  const Matrix& forced = kernel.forced();
+  double sum = 0;
+  for (Index j = 0; j < forced.cols(); ++j) sum += forced(item, j) * forced(item, j);
+  return sum;
 }
 
 Matrix item_rows(const Kernel& kernel, ItemSpan items, ItemSpan set) {

@@ -30,6 +30,9 @@ struct Elimination {
   // and large for a small pivot.
   Vector amplification;
 
+  // What cancels in an item's score, for each unit of its forced_length().
+  double forced_terms = 0;
+
   // Not empty when item_columns() left = item_rows() right diag(mirror), which halves the work.
   Vector mirror;
 };
@@ -38,6 +41,9 @@ Elimination eliminate(const Kernel& kernel, ItemSpan set, double tolerance = kNe
 
 // log det M alone.
 double log_weight(const Kernel& kernel, ItemSpan set);
+
+// |V_i|^2
+double forced_length(const Kernel& kernel, int item);
 
 // What each of `items` would add to M: its row [L_iA V_i], and its column [L_Ai' -V_i] as a row.
 Matrix item_rows(const Kernel& kernel, ItemSpan items, ItemSpan set);

@@ -12,7 +12,12 @@ namespace dppkit {
 // A kernel only views its arrays, which must outlive it.
 class Kernel {
  public:
-  Kernel(Matrix forced, bool symmetric) : forced_(std::move(forced)), symmetric_(symmetric) {}
+  Kernel(Matrix forced, bool symmetric) : forced_(std::move(forced)), symmetric_(symmetric) {
+    // The columns have length 1, so anything this small is left over from orthogonalising them.
+    for (Index e = 0; e < forced_.size(); ++e) {
+      if (std::abs(forced_(e)) < 1e-14) forced_(e) = 0;
+    }
+  }
   virtual ~Kernel() = default;
 
   int size() const { return static_cast<int>(forced_.rows()); }

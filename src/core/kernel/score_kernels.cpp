@@ -18,7 +18,7 @@ struct SchurDiagonal {
     std::ptrdiff_t i = 0;
     for (; i + Lanes <= n; i += Lanes) {
       Pack value = S::at(diagonal + i);
-      Pack size = value;
+      Pack size = S::at(out + i);
       for (std::ptrdiff_t t = 0; t < depth; ++t) {
         const Pack term = weight[t] * S::at(u + t * n + i) * S::at(w + t * n + i);
         value -= term;
@@ -28,7 +28,7 @@ struct SchurDiagonal {
     }
     for (; i < n; ++i) {
       double value = diagonal[i];
-      double size = value;
+      double size = out[i];
       for (std::ptrdiff_t t = 0; t < depth; ++t) {
         const double term = weight[t] * u[t * n + i] * w[t * n + i];
         value -= term;

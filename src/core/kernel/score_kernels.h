@@ -5,7 +5,8 @@
 namespace dppkit {
 
 // out_i = diagonal_i - sum_t weight_t u_it w_it, or 0 where that is within `tolerance` of the size
-// of its terms, each times its `amplification`. `u` and `w` are column-major, n x depth.
+// of its terms: out_i on entry, plus each term of the sum times its `amplification`. `u` and `w`
+// are column-major, n x depth.
 void schur_diagonal(std::ptrdiff_t n, std::ptrdiff_t depth, const double* diagonal, const double* u,
                     const double* w, const double* weight, const double* amplification,
                     double tolerance, double* out);

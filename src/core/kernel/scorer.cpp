@@ -18,7 +18,9 @@ ItemTiles::ItemTiles(const Kernel& kernel)
       factored_(dynamic_cast<const FactoredKernel*>(&kernel)),
       order_(kernel.size()),
       place_(kernel.size()),
-      diagonal_(kernel.size()) {
+      diagonal_(kernel.size()),
+      sizes_(kernel.size()),
+      forced_lengths_(kernel.size()) {
   Vector diagonal = kernel.diagonal();
   for (int i = 0; i < kernel.size(); ++i) diagonal[i] = diagonal[i] > 0 ? diagonal[i] : 0;
   std::iota(order_.begin(), order_.end(), 0);
@@ -28,9 +30,11 @@ ItemTiles::ItemTiles(const Kernel& kernel)
     });
     copy_features();
   }
-  for (int i = 0; i < kernel.size(); ++i) {
-    place_[order_[i]] = i;
-    diagonal_[i] = diagonal[order_[i]];
+  for (int i = 0; i < kernel.size(); ++i) place_[order_[i]] = i;
+  for (int item = 0; item < kernel.size(); ++item) {
+    diagonal_[place_[item]] = diagonal[item];
+    sizes_[place_[item]] = std::max(diagonal[item], kCancelledShare * kernel.cancelled(item));
+    forced_lengths_[place_[item]] = forced_length(kernel, item);
   }
 }
 
@@ -118,9 +122,12 @@ const Vector& SetScorer::score(int tile) {
              images_.rightCols(rank()));
       }
     }
-    schur_diagonal(items.size, rank(), tiles_.diagonal_.data() + tile * ItemTiles::kHeight,
-                   images_.data(), images_.data() + (mirrored() ? 0 : rank() * items.size),
-                   weights_.data(), given_.amplification.data(), tolerance_, scores_.data());
+    const int first = tile * ItemTiles::kHeight;
+    std::copy_n(tiles_.sizes_.data() + first, items.size, scores_.data());
+    axpy(given_.forced_terms, tiles_.forced_lengths_.data() + first, scores_.data(), items.size);
+    schur_diagonal(items.size, rank(), tiles_.diagonal_.data() + first, images_.data(),
+                   images_.data() + (mirrored() ? 0 : rank() * items.size), weights_.data(),
+                   given_.amplification.data(), tolerance_, scores_.data());
   }
   for (const int member : set_) {
     const int row = tiles_.place_[member] - tile * ItemTiles::kHeight;

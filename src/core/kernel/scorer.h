@@ -30,6 +30,8 @@ class ItemTiles {
   std::vector<int> order_;
   std::vector<int> place_;  // the inverse of order_
   Vector diagonal_;
+  Vector sizes_;  // of the terms in the diagonal
+  Vector forced_lengths_;
 
   // For factored kernels: the rows of [B V] tile by tile, the length of each column, and the
   // largest squared length of a row of each tile when the columns are scaled to length 1.
