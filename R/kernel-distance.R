@@ -84,7 +84,7 @@ sampled_distance <- function(a, b, in_b, type, n) {
 
 divergence_matrix <- function(kernel, positions, on, name) {
   if (!kernel$symmetric) {
-    abort("argument", "`%s` is not symmetric, as this divergence needs. Use \"tv\" or \"kl\".", name)
+    abort("argument", "`%s` must be symmetric for this divergence. Use \"tv\" or \"kl\".", name)
   }
   check_memory(64 * length(positions)^2, "The von Neumann divergence", "Use \"tv\" or \"kl\".")
   if (on == "K") return(marginal_block(kernel, positions))

@@ -71,7 +71,8 @@ dpp_evaluate <- function(kernel, newdata, k = 5, unknown = c("error", "drop")) {
 warn_impossible_test_sets <- function(sets) {
   if (length(sets) == 0) return(invisible())
   warn(
-    "impossible", "The model gives probability zero to %s of `newdata` (%s), so `loglik` is -Inf. %s",
+    "impossible",
+    "The model gives probability zero to %s of `newdata` (%s), so `loglik` is -Inf. %s",
     count_of(length(sets), "set"), list_labels(sets),
     "`loglik_possible` leaves them out. A fit chosen by dpp_cv() keeps unseen items possible.",
     data = list(sets = sets)

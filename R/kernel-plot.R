@@ -45,7 +45,7 @@ mapped_positions <- function(kernel, items) {
     order(-core_kernel_diagonal(kernel))[1:40]
   }
   if (!length(positions) %in% 1:1000) {
-    abort("argument", "A heat map takes 1 to 1,000 `items`, not %s.", format_count(length(positions)))
+    abort("argument", "A heat map takes 1 to 1,000 `items`, not %d.", length(positions))
   }
   positions
 }

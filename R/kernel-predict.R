@@ -43,7 +43,9 @@ predict.dpp_kernel <- function(object, newdata = NULL, type = c("inclusion", "ne
 
   sets <- compress_sets(newdata, kernel$items, unknown, "newdata")
   set_names <- if (is.list(newdata) && !is.data.frame(newdata)) names(newdata)
-  if (type == "logprob") return(stats::setNames(set_log_probabilities(kernel, sets, size), set_names))
+  if (type == "logprob") {
+    return(stats::setNames(set_log_probabilities(kernel, sets, size), set_names))
+  }
   probabilities <- item_probabilities(kernel, sets, type, size)
   dimnames(probabilities) <- list(set_names, as.character(kernel$items))
   probabilities

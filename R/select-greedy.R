@@ -67,8 +67,10 @@ bytes_per_pick <- function(kernel) (if (kernel$symmetric) 12 else 16) * length(k
 
 greedy_picks <- function(kernel, task, count, stop_at_no_gain = FALSE) {
   check_set_sizes(length(task$given), kernel)
-  core_select_greedy(kernel, task$given, task$candidates, task$criterion, count, stop_at_no_gain) %||%
-    abort_impossible_condition(kernel, task$given, task$exclude)
+  picks <- core_select_greedy(
+    kernel, task$given, task$candidates, task$criterion, count, stop_at_no_gain
+  )
+  picks %||% abort_impossible_condition(kernel, task$given, task$exclude)
 }
 
 pick_while_gaining <- function(kernel, task) {

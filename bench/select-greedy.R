@@ -60,9 +60,9 @@ rows <- lapply(names(matrices), function(name) {
 
 cat(
   "\n## Greedy selection\n",
-  "`dpp_select()` and `laming-chen/fast-map-dpp` (NumPy) pick from the same simulated 5,000 x 5,000",
-  "matrices, already in memory. Times are medians of 15 calls. The random features (500, of nearly",
-  "equal quality) are of the kind in the peer's own test. \"Refined\" is `refine = TRUE`.",
+  "`dpp_select()` and `laming-chen/fast-map-dpp` (NumPy) pick from the same simulated matrices of",
+  "5,000 items, already in memory. Times are medians of 15 calls. The 500 random features of",
+  "nearly equal quality are of the kind in the peer's own test. \"Refined\" is `refine = TRUE`.",
   if (anyNA(rows[[1]])) "The peer is missing, so its columns are empty.",
   sep = "\n"
 )

@@ -15,7 +15,7 @@ test_that("quality, labels and matrix classes are honoured", {
   expected <- tcrossprod(features * 1:3)
   expect_equal(coef(dpp_kernel(features = features, quality = 1:3), "L"), expected)
   expect_equal(coef(dpp_kernel(L = tcrossprod(features), quality = 1:3), "L"), expected)
-  expect_equal(coef(dpp_kernel(L = as.data.frame(expected)), "L", "b"), expected[2, 2, drop = FALSE])
+  expect_equal(coef(dpp_kernel(L = as.data.frame(expected)), "L", c("c", "b")), expected[3:2, 3:2])
   expect_equal(unname(coef(dpp_kernel(features = t(features)), "L")), crossprod(features))
   expect_equal(predict(dpp_kernel(L = Matrix::Diagonal(2), items = c("007", "1"))), c(
     `007` = 0.5, `1` = 0.5

@@ -19,7 +19,7 @@ test_that("sizes, moments and pairs match enumeration", {
 
 test_that("large kernels give sizes, leading eigenvalues and planted pairs", {
   withr::local_seed(2)
-  independent <- new_dpp_kernel("factored", 1:3000, diagonal = rep(1, 3000), factors = matrix(0, 3000))
+  independent <- structured_kernel(3000, 1, 0, forced = 0, diagonal = rep(1, 3000), scale = 0)
   expect_equal(size_distribution(independent), dbinom(0:3000, 3000, 0.5))
 
   kernel <- structured_kernel(3000, 1, 2, diagonal = runif(3000, 0, 0.01), scale = 0.002)
@@ -34,7 +34,8 @@ test_that("large kernels give sizes, leading eigenvalues and planted pairs", {
   L[7, 20] <- L[20, 7] <- 0.5
   expect_equal(pair_candidates(dpp_kernel(L = L), most = 2), c(7, 20))
   medium <- structured_kernel(520, 3, 0, diagonal = 1 / (1:520), scale = 0.05)
-  expect_equal(marginal_eigenvalues(medium)[1:10], eigen(coef(medium))$values[1:10], tolerance = 0.01)
+  leading <- eigen(coef(medium))$values[1:10]
+  expect_equal(marginal_eigenvalues(medium)[1:10], leading, tolerance = 0.01)
 })
 
 test_that("printing names the storage, sizes, substitutes and complements", {

@@ -69,8 +69,8 @@ test_that("refinement ends where no exchange helps", {
     value <- function(set) log_volume(case, set, diversity)
     start <- dpp_select(kernel, 6, given = 3, exclude = 1:2, diversity = diversity)$item
     set <- dpp_select(kernel, 6, given = 3, exclude = 1:2, diversity, refine = TRUE)$item
-    neighbours <- expand.grid(out = 2:6, new = setdiff(4:30, set))
-    best <- max(mapply(function(out, new) value(replace(set, out, new)), neighbours$out, neighbours$new))
+    swaps <- expand.grid(out = 2:6, new = setdiff(4:30, set))
+    best <- max(mapply(function(out, new) value(replace(set, out, new)), swaps$out, swaps$new))
     expect_lte(best, value(set) + 1e-4)
     expect_gte(value(set), value(start) - 1e-4)
     expect_true(set[1] == 3 && !any(1:2 %in% set) && !anyDuplicated(set))
@@ -152,7 +152,8 @@ test_that("bad requests get classed errors", {
   expect_error(dpp_select(kernel, 1, refine = NA), class = "dppkit_error_argument")
   expect_error(dpp_select(diag(2), 1), class = "dppkit_error_argument")
   expect_error(dpp_select(kernel, 2, given = 4), class = "dppkit_error_impossible")
-  expect_error(dpp_select(dpp_kernel(K = diag(2)), 1), "at least 2", class = "dppkit_error_impossible")
+  certain <- dpp_kernel(K = diag(2))
+  expect_error(dpp_select(certain, 1), "at least 2", class = "dppkit_error_impossible")
   large <- dpp_kernel(L = 2 * diag(50))
   withr::local_options(dppkit.max_bytes = 5000)
   expect_error(dpp_select(large, 30), class = "dppkit_error_limit")
