@@ -47,7 +47,7 @@ estimate_scale <- function(kernel, size) {
   n_items <- length(kernel$items)
   # Each pass over the items takes N rank^2 operations.
   max_rank <- ceiling(min(2048, sqrt(2e11 / n_items), sqrt(memory_budget() / sketch_bytes(1))))
-  sketch <- core_sketch_scale(kernel, size, 0.02 * size, max_rank)
+  sketch <- core_sketch_scale(kernel, size, 0.005 * size, max_rank)
   is_complete <- !sketch$is_resolved || sum(sketch$residual) == 0
   if (is_complete && size >= sketch$resolved_rank) abort_unreachable_mean(sketch$resolved_rank)
   if (!(sketch$loss <= 0.2 * size)) {

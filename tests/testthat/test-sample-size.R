@@ -78,7 +78,7 @@ test_that("dpp_rescale() estimates the scale when the matrix is too large", {
     state <- .Random.seed
     rescaled <- withr::with_options(list(dppkit.max_bytes = 2e7), dpp_rescale(kernel, 20))
     expect_identical(.Random.seed, state)
-    expect_equal(sum(predict(rescaled)), 20, tolerance = 0.02)
+    expect_equal(sum(predict(rescaled)), 20, tolerance = 0.01)
   }
   withr::local_options(dppkit.max_bytes = 1e5)
   expect_warning(dpp_rescale(kernel, 500), class = "dppkit_warning_inexact")
