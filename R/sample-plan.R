@@ -134,7 +134,9 @@ choose_nonsymmetric_sampler <- function(kernel, n, size) {
   form <- form %||% plain_form(kernel)
   rank <- nrow(form$rows)
   count <- 1 + form$forced + sum(form$bound / (1 + form$bound))
-  by_rejection <- (3e4 + 2 * count * rank^2 + 50 * count^3) / skew_rate(form)
+  # Rough costs of one draw, with constants fitted to timings.
+  proposal <- 3e4 + count * (2e3 * log2(1 + n_items) + 2 * rank^2 + 50 * count^2)
+  by_rejection <- proposal / skew_rate(form)
   in_order <- if (is_dense) n_items^3 else count * log2(2 + n_items / 16) * (5 * rank^3 + 3e4)
   if (by_rejection < in_order && skew_rate(form) > LOWEST_SKEW_RATE) "spectral" else "cholesky"
 }

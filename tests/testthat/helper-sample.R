@@ -1,8 +1,5 @@
 # Small kernels of every kind, each with its marginal kernel K found in plain R.
 
-# lintr does not see the other helper files.
-# nolint start: object_usage_linter.
-
 sampling_case <- function(ensemble, V, storage, ...) {
   L <- ensemble
   n <- nrow(L)
@@ -97,5 +94,3 @@ expect_law <- function(case, name, condition, n, ...) {
 FIT_LEVEL <- 1e-5
 
 exact_methods <- function(kernel) c("spectral", "cholesky", if (kernel$symmetric) "intermediate")
-
-# nolint end
