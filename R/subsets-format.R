@@ -142,7 +142,7 @@ numbers_look_like_sets <- function(text, grouped, named) {
   ascending <- isTRUE(all(values[, -1] > values[, -ncol(values)]))
   shared <- c(mean(text[, 1] %in% text[, -1]), mean(text[, 2] %in% text[, -2]))
   alike <- all(!grouped, !named, shared >= if (ncol(text) == 2) 0.8 else 0.5)
-  if (ncol(text) == 2) return(alike || all(ascending, !grouped, shared[1] > 0))
+  if (ncol(text) == 2) return(alike || all(ascending, !grouped, shared[1] >= 0.5))
   if (ascending) return(any(shared[1] > 0, nrow(text) < 20, anyDuplicated(text) > 0))
   alike && !any(apply(text, 1, anyDuplicated) > 0)
 }

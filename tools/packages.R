@@ -22,7 +22,7 @@ by_target <- list(
   demo = if (grepl("\\.xlsx?$", Sys.getenv("FILE"), ignore.case = TRUE)) "readxl",
   test = for_tests, sanitize = for_tests, coverage = c(for_tests, "covr"),
   check = declared("Suggests"), lint = c("lintr", "roxygen2", "testthat"), generate = "roxygen2",
-  bench = c("knitr", "data.table", "kernlab")
+  bench = c("knitr", "data.table")
 )
 needed <- unique(c(declared("Imports", "LinkingTo"), unlist(by_target[arguments[-1]])))
 missing_now <- function() unique(name_of(Filter(is_missing, needed)))

@@ -124,6 +124,7 @@ test_that("tables with two readings are refused", {
   expect_read("1,5/1,7/2,5", "1+5/1+7/2+5", format = "basket")
   expect_refused("1,7/1,POST/2,7/7,8", "ambiguous", "format = ")
   expect_refused("Bon,Ware/3,1/1,2/2,3/1,3", "ambiguous", "format = ")
+  expect_refused("3,10/2,82/3,99/1,2/2,66/1,37", "ambiguous", "format = ")
   expect_refused("ann,a/ann,b/bob,a", "ambiguous", "format = ")
   expect_refused("a,1/b,1/c,2", "ambiguous", "different kinds")
   expect_refused("1,5,1/1,7,2/2,5,1", "ambiguous", "format = ")
