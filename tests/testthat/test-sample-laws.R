@@ -77,7 +77,7 @@ test_that("items bound in pairs are drawn in pairs", {
   set.seed(7)
   skew <- gaussian_matrix(6, 6)
   case <- dense_case(skew - t(skew))
-  for (condition in list(list(), list(size = 2), list(size = 4))) {
+  for (condition in list(list(), list(size = 2), list(size = 4), list(size = 4, given = 2))) {
     expect_law(case, "pairs", condition, 3000, method = "spectral")
     expect_law(case, "pairs", condition, 3000, method = "cholesky")
     expect_law(case, "pairs", condition, 500, method = "mcmc", thin = 1000)
