@@ -99,9 +99,18 @@ add_forced_directions <- function(task, best) {
     model <- best$model
     model$V <- cbind(core_orthonormal_basis(model$V, 0), start_noise(task, 1))
     model$d <- model$d * max(1 - 1 / (sum(task$frequency) - ncol(best$model$V)), 0.05)
-    run <- run_estimator(task, model, rival = best$objective)
-    if (!(run$objective > best$objective)) break
+    bar <- best$objective + forcing_charge(task, ncol(model$V))
+    run <- run_estimator(task, model, rival = bar)
+    if (!(run$objective > bar)) break
     best <- run
   }
   best
+}
+
+# Under a ridge, a forced direction is a factor that escapes the penalty, so the `count`-th must
+# gain what Akaike's criterion charges for it. The first is free when independent items would have
+# given at least three empty sets, for then their absence is evidence of it.
+forcing_charge <- function(task, count) {
+  is_evident <- count == 1 && task$total * prod(1 - task$frequency) >= 3
+  if (is_evident || !has_penalty(task$spec)) 0 else task$rows / task$total
 }

@@ -81,22 +81,26 @@ better_run <- function(a, b) if (is.null(a) || b$objective > a$objective) b else
 race_starts <- function(task) {
   fixed <- task$spec$control$forced
   counts <- fixed %||% unique(c(min(task$most_forced, 1), 0))
-  is_heat <- length(counts) > 1 && task$rows * (task_rank(task) + task$spec$skew_rank) > HEAT_FROM
-  is_heat <- is_heat && task$spec$structured
+  is_heat <- length(counts) > 1 && is_large_structured(task)
   heat <- task
   if (is_heat) heat$spec$control$max_iter <- min(task$spec$control$max_iter, HEAT_ITERATIONS)
   best <- NULL
+  bar <- -Inf
   for (forced in counts) {
     spread <- if (forced == 0) 0.3 else 0.1 * task$spec$structured
-    run <- climb(heat, frequency_start(task, forced, spread), best$objective %||% -Inf)
-    run$from_noise <- forced == 0
-    best <- better_run(best, run)
+    run <- climb(heat, frequency_start(task, forced, spread), bar)
+    if (is.null(best) || run$objective > bar) best <- c(run, from_noise = forced == 0)
+    bar <- best$objective - forcing_charge(task, 1)
   }
   left <- task$spec$control$max_iter - iterations_of(best)
   if (is_heat && best$status == "max_iter" && left > 0) {
     best <- continue_run(best, run_estimator(task, best$model, max_iter = left))
   }
   if (task$spec$structured && is.null(fixed)) add_forced_directions(task, best) else best
+}
+
+is_large_structured <- function(task) {
+  task$spec$structured && task$rows * (task_rank(task) + task$spec$skew_rank) > HEAT_FROM
 }
 
 restart <- function(task, forced) {

@@ -110,7 +110,9 @@ absorb_diagonal <- function(model) {
 # Brings any factor model into the form that the task's estimator iterates on.
 adapt_model <- function(task, model) {
   spec <- task$spec
-  model <- fold_forced(model, spec$control$forced %||% task$most_forced)
+  # An eigenvalue t loses about 1 / t in likelihood and pays about lambda t in penalty.
+  strength <- min(1 / sqrt(sum(spec$penalty)), 1e3)
+  model <- fold_forced(model, spec$control$forced %||% task$most_forced, strength)
   if (!spec$structured) model <- absorb_diagonal(model)
   if (!spec$factored) return(list(L = definite_kernel(tcrossprod(model$U))))
   noise <- function(columns) 0.01 * start_noise(task, columns)
