@@ -10,7 +10,9 @@ scatter_data <- function(x, cluster) {
   }
   link <- list2env(list(nodes = cluster, calls = 0, in_step = TRUE), parent = emptyenv())
   load_on_workers(link)
-  deal <- function(n) lapply(seq_along(cluster), function(w) which(seq_len(n) %% length(cluster) == w - 1))
+  deal <- function(n) {
+    lapply(seq_along(cluster), function(w) which(seq_len(n) %% length(cluster) == w - 1))
+  }
   if (names_files(x)) {
     labels <- call_workers(link, "shard_read", each = lapply(deal(length(x)), function(i) x[i]))
     items <- normalize_labels(unique(unlist(lapply(labels, label_text))))
@@ -36,7 +38,9 @@ load_on_workers <- function(link) {
   versions <- guard_link(link, parallel::clusterCall(link$nodes, load, folders))
   version <- unname(getNamespaceVersion("dppkit"))
   if (!all(vapply(versions, identical, NA, version))) {
-    abort("cluster", "Every worker needs dppkit %s. Install it there, and start a new cluster.", version)
+    abort(
+      "cluster", "Every worker needs dppkit %s. Install it there, and start a new cluster.", version
+    )
   }
 }
 
@@ -44,7 +48,9 @@ load_on_workers <- function(link) {
 guard_link <- function(link, code) {
   link$in_step <- FALSE
   replies <- tryCatch(code, error = function(e) {
-    abort("cluster", "A worker of the cluster is gone (%s). Start a new cluster.", conditionMessage(e))
+    abort(
+      "cluster", "A worker of the cluster is gone (%s). Start a new cluster.", conditionMessage(e)
+    )
   })
   link$in_step <- TRUE
   replies
@@ -87,7 +93,7 @@ serve_shard <- function(..., action, ticket) {
 }
 
 shard_read <- function(shard, files) {
-  shard$unmatched <- if (length(files) > 0) read_set_files(files) else new_subsets(list(), integer())
+  shard$unmatched <- read_set_files(files) %||% new_subsets(list(), integer())
   item_names(shard$unmatched)
 }
 

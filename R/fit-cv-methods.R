@@ -2,14 +2,17 @@ check_cv <- function(cv, name = deparse(substitute(cv))) {
   check_object(cv, "dpp_cv", name)
   columns <- c("rank", "skew_rank", "lambda", "cvm", "cvsd", "impossible")
   if (!is.data.frame(cv[["table"]]) || !all(columns %in% names(cv$table)) || nrow(cv$table) == 0) {
-    abort("object", "`%s` is not a valid dpp_cv: its table is incomplete. Run dpp_cv() again.", name)
+    abort(
+      "object", "`%s` is not a valid dpp_cv: its table is incomplete. Run dpp_cv() again.", name
+    )
   }
   cv
 }
 
 chosen_fit <- function(cv, s = "lambda.min") {
   s <- check_choice(s, c("lambda.min", "lambda.1se"))
-  check_fit(check_object(cv, "dpp_cv", "object")[[if (s == "lambda.min") "fit" else "fit.1se"]], "object")
+  check_object(cv, "dpp_cv", "object")
+  check_fit(cv[[if (s == "lambda.min") "fit" else "fit.1se"]], "object")
 }
 
 #' Use the result of cross-validation
@@ -89,7 +92,9 @@ print.dpp_cv <- function(x, ...) {
 
 #' @export
 summary.dpp_cv <- function(object, ...) {
-  structure(list(cv = check_cv(object), fit = summary(chosen_fit(object), ...)), class = "summary.dpp_cv")
+  structure(
+    list(cv = check_cv(object), fit = summary(chosen_fit(object), ...)), class = "summary.dpp_cv"
+  )
 }
 
 #' @export
@@ -108,6 +113,7 @@ plot.dpp_cv <- function(x, ...) {
   models <- paste0(models, ifelse(table$skew_rank > 0, sprintf(", skew %d", table$skew_rank), ""))
   group <- match(models, unique(models))
   colours <- rep_len(COLOURS[1:6], max(group))
+  penalty <- if (length(x$penalty) > 0) paste(x$penalty, collapse = " + ") else "no penalty"
   # A penalty of 0 is drawn one decade below the rest.
   zero <- min(table$lambda[table$lambda > 0], 10) / 10
   place <- function(lambda) ifelse(lambda > 0, lambda, zero)
@@ -117,7 +123,7 @@ plot.dpp_cv <- function(x, ...) {
   draw_with(graphics::plot, list(
     x = at, y = table$cvm, ylim = limits, log = "x", xaxt = "n", col = colours[group],
     pch = ifelse(table$impossible > 0, 4, 16), main = "Cross-validation",
-    xlab = sprintf("lambda (%s)", paste(c(x$penalty, "no penalty"[length(x$penalty) == 0]), collapse = " + ")),
+    xlab = sprintf("lambda (%s)", penalty),
     ylab = "Held-out negative log-likelihood per set"
   ), ...)
   ticks <- if (length(x$lambda) > 4) graphics::axTicks(1) else x$lambda

@@ -65,7 +65,8 @@ dpp_cv <- function(x, ..., penalty = "ridge", lambda = NULL, rank = NULL, skew_r
   best <- which(eligible)[which.min(table$cvm[eligible])]
   chosen <- (best - 1) %/% length(lambda) + 1
   path <- tables[[chosen]]
-  close <- path$cvm <= table$cvm[best] + table$cvsd[best] & path$impossible == table$impossible[best]
+  ceiling <- table$cvm[best] + table$cvsd[best]
+  close <- path$cvm <= ceiling & path$impossible == table$impossible[best]
   picks <- c(table$lambda[best], max(lambda[close]))
   fits <- lapply(unique(picks), function(weight) refit(data, specs[[chosen]], weight))
   report_impossible_folds(table, best)
@@ -81,8 +82,6 @@ dpp_cv <- function(x, ..., penalty = "ridge", lambda = NULL, rank = NULL, skew_r
     table = table, foldid = foldid, fit = fits[[1]], fit.1se = fits[[length(fits)]]
   ), class = "dpp_cv")
 }
-
-field_of <- function(parts, name) vapply(parts, `[[`, 0, name)
 
 # Folds numbered 1, 2, ..., each with some weight.
 check_folds <- function(foldid, nfolds, sets) {

@@ -59,7 +59,7 @@ existence_of_maximum <- function(data) {
   if (length(data$items) > LARGEST_DIAGNOSTIC_FIT) return(answer(NA, "no set is empty"))
   spec <- fit_spec(data, "lbfgs", "none", 0, NULL, 0, NULL, "auto", dpp_control())
   run <- with_seed(1, best_run(fit_task(data, spec), 0))
-  if (ncol(run$model$V) == 0) return(answer(TRUE, "no set is empty, but the best fit found is finite"))
+  if (ncol(run$model$V) == 0) return(answer(TRUE, "the best fit found has a finite L"))
   answer(FALSE, "no set is empty, and the best fit found has a forced direction")
 }
 
@@ -92,7 +92,7 @@ print.dpp_diagnosis <- function(x, ...) {
   )
   if (length(x$never_seen) > 0) say("Never seen: %s.", list_labels(x$never_seen))
   if (length(x$always_seen) > 0) say("In every set: %s.", list_labels(x$always_seen))
-  exists <- if (is.na(x$maximum_exists)) "may have no" else if (x$maximum_exists) "has a" else "has no"
+  exists <- c("has a", "has no", "may have no")[match(x$maximum_exists, c(TRUE, FALSE, NA))]
   say("The likelihood %s maximum among L-ensembles: %s.", exists, x$reason)
   say(
     "The sets look %s. Their size has variance %.3g, against %.3g for independent items. %s",
@@ -108,7 +108,9 @@ print.dpp_diagnosis <- function(x, ...) {
 
 #' @export
 summary.dpp_diagnosis <- function(object, ...) {
-  structure(list(diagnosis = check_object(object, "dpp_diagnosis")), class = "summary.dpp_diagnosis")
+  structure(
+    list(diagnosis = check_object(object, "dpp_diagnosis")), class = "summary.dpp_diagnosis"
+  )
 }
 
 #' @export

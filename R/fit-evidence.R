@@ -15,7 +15,8 @@ dependence_evidence <- function(description, items) {
   expected <- description$n * f[upper[, 1]] * f[upper[, 2]]
   freedom <- (1 - f[upper[, 1]]) * (1 - f[upper[, 2]])
   tested <- expected > 0 & freedom > 1e-12
-  deviance <- 2 * (ifelse(observed > 0, observed * log(observed / expected), 0) - observed + expected)
+  surprise <- ifelse(observed > 0, observed * log(observed / expected), 0)
+  deviance <- 2 * (surprise - observed + expected)
   labels <- items[description$pair_items]
   pairs <- data.frame(
     item_a = labels[upper[, 1]], item_b = labels[upper[, 2]], observed = observed,
@@ -52,5 +53,7 @@ describe_attraction <- function(evidence) {
     },
     if (evidence$dispersion > 0) "the set size varies more"
   )
-  sprintf("The data shows attraction: %s than for independent items.", paste(signs, collapse = " and "))
+  sprintf(
+    "The data shows attraction: %s than for independent items.", paste(signs, collapse = " and ")
+  )
 }

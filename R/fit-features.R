@@ -5,7 +5,9 @@ check_fit_features <- function(features, items) {
   features <- check_matrix(features)
   if (!is.null(rownames(features))) {
     rows <- find_items(items, check_items(rownames(features), name = "rownames(features)"), FALSE)
-    if (anyNA(rows)) abort("item", "`features` has no row named %s.", list_labels(items[is.na(rows)]))
+    if (anyNA(rows)) {
+      abort("item", "`features` has no row named %s.", list_labels(items[is.na(rows)]))
+    }
     features <- features[rows, , drop = FALSE]
   } else if (nrow(features) != length(items)) {
     abort(

@@ -9,21 +9,23 @@ climb <- function(task, model, rival = -Inf) {
   if (task$most_forced == 0 || spec$structured || !is.null(spec$control$forced)) {
     return(run_estimator(task, model, rival = rival))
   }
-  run <- NULL
+  run <- climb_forcing(task, model, rival)
+  released <- if (run$status == "converged") release_direction(task, run)
+  if (is.null(released)) run else climb_forcing(task, released, rival, run)
+}
+
+climb_forcing <- function(task, model, rival, run = NULL) {
   stretch <- FIRST_STRETCH
-  may_release <- TRUE
   repeat {
-    left <- spec$control$max_iter - iterations_of(run)
+    left <- task$spec$control$max_iter - iterations_of(run)
     if (ncol(model$V) < task$most_forced) left <- min(left, stretch)
     run <- continue_run(run, run_estimator(task, model, max_iter = left, rival = rival))
     if (is_spent(task, run)) return(run)
-    model <- force_runaway(task, run)
-    if (is.null(model) && run$status == "converged") {
-      if (may_release) model <- release_direction(task, run)
-      may_release <- FALSE
-      if (is.null(model)) return(run)
-    }
-    model <- model %||% run$model
+    forced <- force_runaway(task, run)
+    # A challenger that is behind and turns to forcing is only retracing its rival's path.
+    has_ended <- if (is.null(forced)) run$status == "converged" else run$objective < rival
+    if (has_ended) return(run)
+    model <- forced %||% run$model
     stretch <- 2 * stretch
   }
 }
@@ -83,7 +85,9 @@ release_direction <- function(task, run) {
   model$V <- core_orthonormal_basis(model$V, 0)
   model$U <- model$U - model$V %*% crossprod(model$V, model$U)
   for (column in seq_len(ncol(model$V))) {
-    trial <- factor_model(cbind(model$U, 30 * model$V[, column]), V = model$V[, -column, drop = FALSE])
+    trial <- factor_model(
+      cbind(model$U, 30 * model$V[, column]), V = model$V[, -column, drop = FALSE]
+    )
     if (objective_at(task, trial) > run$objective) {
       trial$U <- matrix_root(tcrossprod(trial$U))
       return(trial)

@@ -53,7 +53,7 @@
 #' @param cluster A cluster from the parallel package over which to spread the sets. If `x` names
 #'   files, the workers read them. When a worker dies, the error carries the last iterate as `$fit`.
 #' @return A [dpp_kernel()] of class `dpp_fit`, with also
-#' * `loglik` and `objective`: means per set, without and with the penalty ([logLik()] is the total);
+#' * `loglik` and `objective`: means per set, without and with the penalty;
 #' * `status` (`"converged"` or `"max_iter"`), `converged`, `iterations` and `runaway`;
 #' * `trace`: a data frame of `iteration`, `loglik`, `objective`, `norm` and `seconds`;
 #' * `starts`: the final objective of each start;

@@ -9,7 +9,9 @@ check_fit <- function(fit, name = deparse(substitute(fit))) {
     is_finite_array(data[["pairs"]], rep(length(data[["pair_items"]]), 2)),
     is.numeric(fit[["loglik"]]), is.data.frame(fit[["trace"]]), is.character(fit[["status"]])
   )
-  if (!sound) abort("object", "`%s` is not a valid fit: its record is incomplete. Fit it again.", name)
+  if (!sound) {
+    abort("object", "`%s` is not a valid fit: its record is incomplete. Fit it again.", name)
+  }
   fit
 }
 

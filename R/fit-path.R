@@ -48,9 +48,10 @@ score_held_out <- function(kernel, test, training) {
   impossible <- which(logprob == -Inf)
   if (length(impossible) > 0) {
     chance <- smoothed_frequency(training)
-    logprob[impossible] <- sum(log1p(-chance)) - log(training$n + 1) + vapply(impossible, function(s) {
-      sum(log(odds(chance[pick_sets(s, sets)$positions])))
-    }, 0)
+    lost <- pick_sets(impossible, sets)
+    owners <- factor(set_owners(lost$sizes), seq_along(impossible))
+    log_odds <- tapply(log(odds(chance))[lost$positions], owners, sum, default = 0)
+    logprob[impossible] <- log_odds + sum(log1p(-chance)) - log(training$n + 1)
   }
   list(loglik = sum(sets$weights * logprob) / test$n, impossible = sum(sets$weights[impossible]))
 }

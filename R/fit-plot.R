@@ -100,7 +100,8 @@ plot_pair_shares <- function(observed, expected, model, ...) {
     xlab = paste(model, "share of sets with the pair"), ylab = "Observed share"
   ), ...)
   ticks <- pretty(limits)
-  for (side in 1:2) graphics::axis(side, ticks, format(ticks^2, drop0trailing = TRUE, scientific = FALSE))
+  labels <- format(ticks^2, drop0trailing = TRUE, scientific = FALSE)
+  for (side in 1:2) graphics::axis(side, ticks, labels)
   graphics::abline(0, 1, col = COLOURS[["grey"]])
   graphics::box()
 }

@@ -83,7 +83,9 @@ describe_model <- function(fit) {
   model <- if (!is.null(fit$feature_factor)) {
     paste("a kernel on", count_of(nrow(fit$feature_factor), "feature"))
   } else if (fit$structured) {
-    paste0("diagonal + rank ", fit$rank, if (fit$skew_rank > 0) paste(" + skew rank", fit$skew_rank))
+    paste0(
+      "diagonal + rank ", fit$rank, if (fit$skew_rank > 0) paste(" + skew rank", fit$skew_rank)
+    )
   } else if (!is.null(fit$rank)) {
     paste("a kernel of rank", fit$rank)
   } else {
@@ -100,7 +102,8 @@ describe_penalty <- function(fit) {
 describe_gain <- function(fit) {
   independent <- independent_loglik(fit$data$frequency)
   gain <- round(fit$loglik - independent, 3)
-  relation <- if (gain == 0) "the same as" else sprintf("%.3f %s", abs(gain), if (gain > 0) "above" else "below")
+  relation <- sprintf("%.3f %s", abs(gain), if (gain > 0) "above" else "below")
+  if (gain == 0) relation <- "the same as"
   sprintf(
     "Log-likelihood %.3f per set, %s independent items (%.3f).",
     round(fit$loglik, 3) + 0, relation, round(independent, 3) + 0
@@ -113,9 +116,12 @@ describe_status <- function(fit) {
     "Stopped by the loss of a worker after"
   )
   starts <- if (length(fit$starts) > 1) {
-    sprintf(", the best of %d starts (the worst ended %.3f lower)", length(fit$starts), diff(range(fit$starts)))
+    spread <- diff(range(fit$starts))
+    sprintf(", the best of %d starts (the worst ended %.3f lower)", length(fit$starts), spread)
   }
-  paste0(outcome, " ", count_of(fit$iterations, "iteration"), " of \"", fit$method, "\"", starts, ".")
+  paste0(
+    outcome, " ", count_of(fit$iterations, "iteration"), " of \"", fit$method, "\"", starts, "."
+  )
 }
 
 # With over two parameters a set, much of an unpenalised gain is chance.

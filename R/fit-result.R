@@ -16,7 +16,9 @@ new_dpp_fit <- function(task, run) {
     )),
     data = task$data$description
   )
-  fit <- structure(c(unclass(task_kernel(task, run$model)), about), class = c("dpp_fit", "dpp_kernel"))
+  fit <- structure(
+    c(unclass(task_kernel(task, run$model)), about), class = c("dpp_fit", "dpp_kernel")
+  )
   if (length(task$lone) > 0 && is.finite(run$loglik)) {
     # The likelihood is that of the real sets, without the pseudo-sets of smoothing.
     added <- predict(fit, as.list(task$data$items[task$lone]), type = "logprob")
@@ -51,8 +53,7 @@ task_kernel <- function(task, model) {
   forced <- cbind(on_all_items(V), always)
   if (is.null(spec$rank)) {
     U <- on_all_items(model$U - V %*% crossprod(V, model$U))
-    L <- core_product(U, U, FALSE, TRUE)
-    return(new_dpp_kernel("dense", items, L = (L + t(L)) / 2, forced = forced))
+    return(new_dpp_kernel("dense", items, L = factor_square(U), forced = forced))
   }
   new_dpp_kernel(
     "factored", items,
@@ -91,7 +92,9 @@ report_data <- function(task) {
   } else if (length(data$items) == 1) {
     inform("degenerate", "There is one item, so the fit is just its probability.")
   } else if (all(data$counts == 0 | is_always_seen(data))) {
-    inform("degenerate", "There is one distinct set, so the likelihood is highest when it is certain.")
+    inform(
+      "degenerate", "There is one distinct set, so the likelihood is highest when it is certain."
+    )
   }
   if (largest > 0 && is.null(task$spec$features)) report_extreme_items(task)
 }
@@ -119,7 +122,8 @@ RUNAWAY_ADVICE <- paste(
 report_outcome <- function(fit) {
   if (!fit$converged) {
     warn(
-      "convergence", "The fit did not converge in %s. Raise `max_iter`, or pass this fit as `init`.",
+      "convergence",
+      "The fit did not converge in %s. Raise `max_iter`, or pass this fit as `init`.",
       count_of(fit$iterations, "iteration")
     )
   }

@@ -11,28 +11,32 @@ HEAT_ITERATIONS <- 25
 best_run <- function(task, restarts) {
   if (length(task$active) == 0) return(trivial_run(task))
   spec <- task$spec
-  by_frequency <- identical(spec$init, "auto") && spec$method == "lbfgs" && is.null(spec$features)
-  best <- if (by_frequency) race_starts(task) else climb(task, first_start(task))
-  if (best$status == "impossible") abort_impossible(spec)
-  objectives <- best$objective
-  consider <- function(run) {
-    objectives <<- c(objectives, run$objective)
-    best <<- better_run(best, run)
-  }
-  if (!is.null(restarts)) {
+  by_frequency <- identical(spec$init, "auto") && is_plain_lbfgs(spec)
+  first <- if (by_frequency) race_starts(task) else climb(task, first_start(task))
+  if (first$status == "impossible") abort_impossible(spec)
+  runs <- if (!is.null(restarts)) {
     in_parallel <- is.null(task$data$cluster) && is.null(spec$control$checkpoint)
-    forced <- ncol(best$model$V)
-    lapply(map_seeded(restarts, function(i) restart(task, forced), in_parallel), consider)
-  } else if (by_frequency && !spec$structured && isTRUE(best$from_noise)) {
-    allowed <- affordable_restarts(task, best)
-    while (length(objectives) <= allowed && !is_confirmed(objectives)) {
-      consider(restart(task, ncol(best$model$V)))
-    }
+    forced <- ncol(first$model$V)
+    map_seeded(restarts, function(i) restart(task, forced), in_parallel)
+  } else if (isTRUE(first$from_noise) && !spec$structured) {
+    automatic_restarts(task, first)
   }
-  best <- at_least_independent(task, best)
-  best$starts <- objectives
+  runs <- c(list(first), runs)
+  best <- at_least_independent(task, Reduce(better_run, runs))
+  best$starts <- field_of(runs, "objective")
   best
 }
+
+automatic_restarts <- function(task, first) {
+  runs <- list(first)
+  allowed <- affordable_restarts(task, first)
+  while (length(runs) <= allowed && !is_confirmed(field_of(runs, "objective"))) {
+    runs <- c(runs, list(restart(task, ncol(first$model$V))))
+  }
+  runs[-1]
+}
+
+field_of <- function(parts, name) vapply(parts, `[[`, 0, name)
 
 trivial_run <- function(task) {
   model <- factor_model(matrix(0, 0, 0))
@@ -56,9 +60,10 @@ smooth_start <- function(task) {
   smooth <- task
   smooth$saved <- new.env(parent = emptyenv())
   smooth$spec[c("method", "factored")] <- list("lbfgs", TRUE)
+  l1 <- penalty_weight(task$spec, "l1")
   smooth$spec$penalty <- c(
     logdet = penalty_weight(task$spec, "logdet"),
-    nuclear = penalty_weight(task$spec, "nuclear") + sqrt(task$rows) * penalty_weight(task$spec, "l1")
+    nuclear = penalty_weight(task$spec, "nuclear") + sqrt(task$rows) * l1
   )
   smooth$spec$control[c("tol", "max_iter", "checkpoint")] <- list(1e-6, 100, NULL)
   model <- run_estimator(smooth, frequency_start(smooth, 0, 0.3))$model
@@ -75,37 +80,45 @@ abort_impossible <- function(spec) {
 }
 
 # The first wins ties.
-better_run <- function(a, b) if (is.null(a) || b$objective > a$objective) b else a
+better_run <- function(a, b) if (b$objective > a$objective) b else a
 
-# One forced direction against none. The second run ends once it cannot catch the first.
 race_starts <- function(task) {
   fixed <- task$spec$control$forced
-  counts <- fixed %||% unique(c(min(task$most_forced, 1), 0))
-  is_heat <- length(counts) > 1 && is_large_structured(task)
+  if (!is.null(fixed) || task$most_forced == 0) return(run_from_frequencies(task, fixed %||% 0))
+  if (!task$spec$structured) return(race_forcing(task))
   heat <- task
-  if (is_heat) heat$spec$control$max_iter <- min(task$spec$control$max_iter, HEAT_ITERATIONS)
-  best <- NULL
-  bar <- -Inf
-  for (forced in counts) {
-    spread <- if (forced == 0) 0.3 else 0.1 * task$spec$structured
-    run <- climb(heat, frequency_start(task, forced, spread), bar)
-    if (is.null(best) || run$objective > bar) best <- c(run, from_noise = forced == 0)
-    bar <- best$objective - forcing_charge(task, 1)
+  if (is_large_structured(task)) {
+    heat$spec$control$max_iter <- min(task$spec$control$max_iter, HEAT_ITERATIONS)
   }
+  best <- race_forcing(heat)
   left <- task$spec$control$max_iter - iterations_of(best)
-  if (is_heat && best$status == "max_iter" && left > 0) {
+  if (best$status == "max_iter" && left > 0) {
     best <- continue_run(best, run_estimator(task, best$model, max_iter = left))
   }
-  if (task$spec$structured && is.null(fixed)) add_forced_directions(task, best) else best
+  add_forced_directions(task, best)
+}
+
+# One forced direction against none. The second run ends once it cannot catch the first.
+race_forcing <- function(task) {
+  forced <- run_from_frequencies(task, 1)
+  bar <- forced$objective - forcing_charge(task, 1)
+  plain <- run_from_frequencies(task, 0, bar)
+  if (plain$objective > bar) plain else forced
+}
+
+# Independent items are a stationary point, and so are factors of zero: both starts need noise.
+run_from_frequencies <- function(task, forced, rival = -Inf) {
+  spread <- if (forced == 0) 0.3 else 0.1 * task$spec$structured
+  c(climb(task, frequency_start(task, forced, spread), rival), from_noise = forced == 0)
 }
 
 is_large_structured <- function(task) {
-  task$spec$structured && task$rows * (task_rank(task) + task$spec$skew_rank) > HEAT_FROM
+  task$rows * (task_rank(task) + task$spec$skew_rank) > HEAT_FROM
 }
 
 restart <- function(task, forced) {
   spec <- task$spec
-  if (spec$method == "lbfgs" && is.null(spec$features) && !is_random_start(spec$init)) {
+  if (is_plain_lbfgs(spec) && !is_random_start(spec$init)) {
     return(climb(task, frequency_start(task, forced, 0.5)))
   }
   climb(task, start_model(task, if (is_random_start(spec$init)) spec$init else "wishart"))
@@ -126,7 +139,7 @@ affordable_restarts <- function(task, run) {
 # Independent items are a stationary point, so a run from there stays there.
 at_least_independent <- function(task, run) {
   spec <- task$spec
-  applies <- spec$method == "lbfgs" && is.null(spec$features) && is.null(spec$control$forced)
+  applies <- is_plain_lbfgs(spec) && is.null(spec$control$forced)
   if (!applies || run$status != "converged" || has_penalty(spec)) return(run)
   if (run$objective >= independent_loglik(task$frequency)) return(run)
   model <- frequency_start(task, 0, 0)

@@ -49,7 +49,9 @@ check_penalty <- function(penalty, lambda) {
   weights <- stats::setNames(rep_len(weights, length(penalty)), penalty)
   if (setequal(names(lambda), penalty)) weights[names(lambda)] <- lambda
   if (isTRUE(weights["none"] > 0)) {
-    abort("argument", "`lambda` is %s, but `penalty` is \"none\". Name a penalty.", weights[["none"]])
+    abort(
+      "argument", "`lambda` is %s, but `penalty` is \"none\". Name a penalty.", weights[["none"]]
+    )
   }
   weights[penalty != "none"]
 }
@@ -79,10 +81,10 @@ check_init <- function(init) {
 adopt_structure <- function(spec, data) {
   if (!is.null(spec$rank) || !is.null(spec$features) || "l1" %in% names(spec$penalty)) return(spec)
   n <- length(data$items)
-  if (inherits(spec$init, "dpp_fit") && isTRUE(spec$init$structured)) {
+  if (is.list(spec$init) && isTRUE(spec$init$structured)) {
     spec$rank <- spec$init$rank
     if (spec$skew_rank == 0) spec$skew_rank <- spec$init$skew_rank
-  } else if (n > AUTO_RANK && (n > LARGEST_AUTO_DENSE || dense_fit_bytes(n) > memory_budget())) {
+  } else if (is_too_large_for_dense(n)) {
     spec$rank <- AUTO_RANK
     inform(
       "structured", paste(
@@ -94,12 +96,18 @@ adopt_structure <- function(spec, data) {
   spec
 }
 
+is_too_large_for_dense <- function(n) {
+  n > AUTO_RANK && (n > LARGEST_AUTO_DENSE || dense_fit_bytes(n) > memory_budget())
+}
+
 choose_method <- function(spec) if ("l1" %in% names(spec$penalty)) "proximal" else "lbfgs"
 
-# A structured kernel is diagonal + low rank + skew; only "lbfgs" without features fits one.
+# Only this solver has structured kernels, forced directions and exact limits.
+is_plain_lbfgs <- function(spec) spec$method == "lbfgs" && is.null(spec$features)
+
+# A structured kernel is diagonal + low rank + skew.
 settle_structure <- function(spec) {
-  spec$structured <- spec$method == "lbfgs" && is.null(spec$features) &&
-    (!is.null(spec$rank) || spec$skew_rank > 0)
+  spec$structured <- is_plain_lbfgs(spec) && (!is.null(spec$rank) || spec$skew_rank > 0)
   if (spec$structured) spec$rank <- spec$rank %||% spec$skew_rank
   spec$factored <- ESTIMATORS[[spec$method]]$factored
   spec
@@ -149,7 +157,7 @@ check_model_suits <- function(spec, data) {
 # A forced direction is an infinite eigenvalue of L, which these models and penalties rule out.
 allows_forced <- function(spec) {
   finite <- has_penalty(spec, c("logdet", "nuclear", if (!spec$structured) "ridge"))
-  spec$method == "lbfgs" && is.null(spec$features) && !finite
+  is_plain_lbfgs(spec) && !finite
 }
 
 check_control_suits <- function(spec, data) {
@@ -190,8 +198,9 @@ check_fit_size <- function(spec, data) {
   columns <- if (spec$factored) min(spec$rank, ncol(spec$features$basis), n) + spec$skew_rank else n
   bytes <- dense_fit_bytes(n, spec$control$memory) * min((columns + 2) / n, 2, na.rm = TRUE)
   if (spec$method == "proximal") bytes <- bytes + 16 * sum(as.double(data$shard$sets$sizes)^2)
+  model <- if (columns < n) "this rank" else "a dense kernel"
   check_memory(
-    bytes, sprintf("A fit of %s to %s", if (columns < n) "this rank" else "a dense kernel", count_of(n, "item")),
+    bytes, sprintf("A fit of %s to %s", model, count_of(n, "item")),
     "Use a smaller `rank`, such as 16, with `method = \"lbfgs\"`."
   )
 }

@@ -18,6 +18,7 @@ matrix_root <- function(L, rank = nrow(L)) {
 # `init` is the name of a start, a matrix or a kernel.
 start_model <- function(task, init) {
   if (is.matrix(init)) init <- kernel_of_start(task, init)
+  if (is_ready_start(task, init)) return(list(L = definite_kernel(init$L)))
   if (!is.character(init)) return(start_from_kernel(task, init))
   rows <- task$rows
   rank <- task_rank(task)
@@ -27,6 +28,15 @@ start_model <- function(task, init) {
     moments = project_on_features(task, moment_root(task))
   )
   adapt_model(task, factor_model(U))
+}
+
+# Whether a kernel is already what a matrix estimator iterates on, which saves factoring it.
+is_ready_start <- function(task, init) {
+  if (is.character(init) || task$spec$factored || !is.null(task$spec$features)) return(FALSE)
+  all(
+    init$storage == "dense", init$symmetric, ncol(init$forced) == 0,
+    identical(init$items, task$data$items)
+  ) && all(diag(init$L) > 0)
 }
 
 # K_ii = f_i and K_ij = sqrt(max(f_i f_j - f_ij, 0)), with eigenvalues clipped into (0, 1).
@@ -114,7 +124,7 @@ adapt_model <- function(task, model) {
   strength <- min(1 / sqrt(sum(spec$penalty)), 1e3)
   model <- fold_forced(model, spec$control$forced %||% task$most_forced, strength)
   if (!spec$structured) model <- absorb_diagonal(model)
-  if (!spec$factored) return(list(L = definite_kernel(tcrossprod(model$U))))
+  if (!spec$factored) return(list(L = definite_kernel(factor_square(model$U))))
   noise <- function(columns) 0.01 * start_noise(task, columns)
   before <- model$d + rowSums(model$U^2)
   model$U <- resize_factor(model$U, task_rank(task), noise)
@@ -131,6 +141,12 @@ adapt_model <- function(task, model) {
   missing <- max(spec$control$forced - ncol(model$V), 0)
   model$V <- cbind(model$V, start_noise(task, missing))
   model
+}
+
+# U U', without leaning on R's BLAS.
+factor_square <- function(U) {
+  L <- core_product(U, U, FALSE, TRUE)
+  (L + t(L)) / 2
 }
 
 # The matrix estimators cannot leave a singular start.
@@ -162,7 +178,7 @@ skew_start <- function(task, pairs) 0.7 * start_noise(task, pairs)
 frequency_start <- function(task, forced, spread) {
   f <- task$frequency
   rank <- task_rank(task)
-  V <- cbind(sqrt(f / sum(f)), start_noise(task, max(forced - 1, 0)))[, seq_len(forced), drop = FALSE]
+  V <- if (forced > 0) cbind(sqrt(f / sum(f)), start_noise(task, forced - 1))
   own <- odds(f * max(1 - forced / sum(f), 0.01))
   noise <- 0
   if (spread > 0) noise <- sqrt(spread * own / odds(f)) * start_noise(task, rank)

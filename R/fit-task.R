@@ -7,7 +7,7 @@
 fit_task <- function(data, spec) {
   smoothing <- spec$control$smoothing
   has_prior <- spec$structured && smoothing > 0
-  takes_limits <- spec$method == "lbfgs" && is.null(spec$features) && !has_prior
+  takes_limits <- is_plain_lbfgs(spec) && !has_prior
   never <- data$counts == 0
   always <- is_always_seen(data) & takes_limits & allows_forced(spec) & is.null(spec$control$forced)
   lone <- which(never & smoothing > 0 & !has_prior & is.null(spec$features))

@@ -6,7 +6,9 @@ read_quietly <- function(...) suppressMessages(read_subsets(...))
 
 amazon_reference <- function() utils::read.csv(shared_file("reference", "amazon.csv"))
 
-amazon_sets <- function(category) read_quietly(shared_file("data", "amazon", paste0(category, ".csv")))
+amazon_sets <- function(category) {
+  read_quietly(shared_file("data", "amazon", paste0(category, ".csv")))
+}
 
 # Lines are numbered from 0, and seven of every ten train.
 split_sets <- function(sets) {

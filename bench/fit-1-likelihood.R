@@ -22,8 +22,9 @@ cat("## Fitting real data\n")
 paragraph(
   "Mean log-likelihoods per set on the Amazon baby registries (Gillenwater et al. 2014), all sets.",
   "The default fit should be within 0.002 of the best known value. `\"mm\"` and `\"picard\"` run",
-  "once from a Wishart start, and should be within 0.04 of Kawashima and Hino's Table 3 where there",
-  "are over 50 items; on the smaller categories they stop at widely varying points of a long ridge."
+  "once from a Wishart start, and should be within 0.04 of Kawashima and Hino's Table 3 where",
+  "there are over 50 items; on the smaller categories they stop at widely varying points of a long",
+  "ridge."
 )
 show_table("Amazon", with(reference, data.frame(
   category, items, independent, default = results$default, `best known` = best_known,
@@ -32,7 +33,7 @@ show_table("Amazon", with(reference, data.frame(
 )), 4)
 large <- reference$items > 50
 paragraph(sprintf(
-  "The largest shortfall of the default fit is %.4f. The largest gaps to the table are %.3f and %.3f.",
+  "The default fit falls short by at most %.4f. The largest gaps to the table are %.3f and %.3f.",
   max(reference$best_known - results$default), max(abs(results$mm - reference$published_mm)[large]),
   max(abs(results$picard - reference$published_picard)[large])
 ))
@@ -50,7 +51,8 @@ show_table("Nottingham chords, silences kept, 20 seeds", do.call(rbind, Map(func
 totals <- colSums(results[c("plain_seconds", "mm_seconds", "default_seconds")])
 show_table("Speed, summed over the 13 categories", data.frame(
   fit = c("plain-R accelerated MM", "`\"mm\"`", "default"), seconds = totals,
-  `times faster` = round(totals[1] / totals), target = c("", "30, then towards 100", "20, then towards 100"),
+  `times faster` = round(totals[1] / totals),
+  target = c("", "30, then towards 100", "20, then towards 100"),
   check.names = FALSE
 ))
 paragraph(

@@ -27,9 +27,10 @@ times <- t(sapply(inputs, pass_times, lanes = c(1, 2, 4, 8, 8), threads = c(1, 1
 
 cat("## The pass over the sets\n")
 paragraph(
-  "Milliseconds for the log-determinants and `H(L)` of all distinct sets, called from R. The scalar",
-  "path is the same symmetric, allocation-free routine with one set at a time. Targets: SIMD 1.5",
-  "times the scalar path; two threads 1.6 times one on large inputs, and no slower on small ones."
+  "Milliseconds for the log-determinants and `H(L)` of all distinct sets, called from R. The",
+  "scalar path is the same symmetric, allocation-free routine with one set at a time. Targets:",
+  "SIMD 1.5 times the scalar path; two threads 1.6 times one on large inputs, and no slower on",
+  "small ones."
 )
 show_table("Instruction sets and threads", data.frame(
   data = names(inputs), scalar = times[, 1], `2 lanes` = times[, 2], `4 lanes` = times[, 3],
@@ -62,7 +63,7 @@ show_growth <- function(title, table, target) {
   show_table(title, table, 4)
   ratios <- unlist(table[2, 4:6] / table[1, 4:6])
   paragraph(sprintf(
-    "The second row takes %.1f times the time, %.1f an iteration and %.1f the memory of the first. %s",
+    "Row 2 takes %.1f times the time, %.1f an iteration and %.1f the memory of row 1. %s",
     ratios[1], ratios[2], ratios[3], target
   ))
 }

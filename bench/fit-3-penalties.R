@@ -10,7 +10,8 @@ results <- do.call(rbind, lapply(reference$category, function(category) {
   few <- split$train[1:300]
   few_cv <- suppressWarnings(dpp_evaluate(dpp_cv(few), split$test))
   data.frame(
-    cv = held_out(cv$value, split$test), cv_seconds = min(cv$seconds, timed(dpp_cv(split$train))$seconds),
+    cv = held_out(cv$value, split$test),
+    cv_seconds = min(cv$seconds, timed(dpp_cv(split$train))$seconds),
     fit_seconds = seconds(function() dpp_fit(split$train)), few_cv = few_cv$loglik,
     few_plain = held_out(quiet_fit(few), split$test), few_independent = few_cv$loglik_popularity
   )
@@ -19,8 +20,8 @@ results <- do.call(rbind, lapply(reference$category, function(category) {
 cat("## Penalties and cross-validation\n")
 paragraph(
   "Held-out log-likelihoods on the Amazon registries; seven lines of every ten train. The default",
-  "`dpp_cv()` should be within 0.01 of the reference maximum-likelihood fit, or above it. Trained on",
-  "the first 300 of those sets, it should beat the unpenalised fit and match independent items",
+  "`dpp_cv()` should be within 0.01 of the reference maximum-likelihood fit, or above it. Trained",
+  "on the first 300 of those sets, it should beat the unpenalised fit and match independent items",
   "(counts smoothed by a half) in 11 of 13. `-Inf` means that a held-out set was ruled out."
 )
 show_table("Held-out likelihood", with(results, data.frame(
@@ -30,8 +31,8 @@ show_table("Held-out likelihood", with(results, data.frame(
 )))
 paragraph(with(results, sprintf(
   paste(
-    "The largest shortfall is %.4f, and on 300 sets `dpp_cv()` wins in %d of 13. Over all categories",
-    "its 5 folds of 20 penalties take %.0f times one default fit (target: at most 40)."
+    "The largest shortfall is %.4f, and on 300 sets `dpp_cv()` wins in %d of 13. Over all",
+    "categories its 5 folds of 20 penalties take %.0f times one default fit (target: at most 40)."
   ), max(reference$test_mle - cv), sum(few_cv > few_plain & few_cv >= few_independent),
   sum(cv_seconds) / sum(fit_seconds)
 )))
@@ -61,7 +62,8 @@ apparel <- amazon_sets("apparel")
 show_table("The l1 penalty on apparel (target: under 60 seconds)", do.call(
   rbind, lapply(c(1e-2, 1e-3, 1e-4), function(lambda) {
     with(timed(dpp_fit(apparel, penalty = "l1", lambda = lambda)), data.frame(
-      lambda = lambda, seconds = seconds, iterations = value$iterations, objective = value$objective,
+      lambda = lambda, seconds = seconds, iterations = value$iterations,
+      objective = value$objective,
       `share of zeros` = mean(coef(value, "L") == 0), check.names = FALSE
     ))
   })

@@ -9,7 +9,8 @@ paragraph(
   "stopping rule, on two Amazon categories. The likelihood levels off while the norm grows without",
   "bound. The last column is the limit, which the default fit reaches directly."
 )
-show_table("A norm that runs away", do.call(rbind, lapply(c("furniture", "safety"), function(category) {
+categories <- c("furniture", "safety")
+show_table("A norm that runs away", do.call(rbind, lapply(categories, function(category) {
   sets <- amazon_sets(category)
   fit <- quiet_fit(sets, "picard", control = dpp_control(tol = 0, max_iter = 10000, accelerate = 0))
   rows <- fit$trace[1 + 10^(1:4), c("iteration", "loglik", "norm")]
@@ -47,8 +48,9 @@ measured <- do.call(rbind, lapply(1:3, function(problem) {
   apply(trials, 1:2, mean)
 }))
 paragraph(
-  "Kawashima and Hino's Table 1, on simulated sets with their settings: means of 10 trials here and",
-  "of 30 there. The published likelihoods have a standard deviation of about 0.2 between trials."
+  "Kawashima and Hino's Table 1, on simulated sets with their settings: means of 10 trials here",
+  "and of 30 there. The published likelihoods have a standard deviation of about 0.2 between",
+  "trials."
 )
 show_table("Kawashima and Hino, Table 1", data.frame(
   problems[table_1$problem, ], table_1[c("start", "method")], loglik = measured[, 1],

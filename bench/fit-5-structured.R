@@ -23,8 +23,9 @@ results <- do.call(rbind, lapply(reference$category, function(category) {
 cat("## Structured kernels\n")
 paragraph(
   "Held-out results on the Amazon registries. The fixed fit has `rank = 10`, `skew_rank = 30` and",
-  "ridge 0.01, and should be within 0.03 of the reference. `dpp_cv()` chooses the penalty and a skew",
-  "rank of 0, 10 or 30; it should beat the reference on average, and popularity's MPR everywhere."
+  "ridge 0.01, and should be within 0.03 of the reference. `dpp_cv()` chooses the penalty and a",
+  "skew rank of 0, 10 or 30; it should beat the reference on average, and popularity's MPR",
+  "everywhere."
 )
 show_table("Amazon", results)
 paragraph(sprintf(
@@ -37,11 +38,15 @@ retail_file <- shared_file("data", "retail", "retail.dat")
 retail <- split_sets(read_quietly(retail_file))
 by_frequency <- list(ridge_weights = "frequency")
 retail_fit <- function(sets, lambda) {
-  quiet_fit(sets, rank = 16, skew_rank = 16, penalty = "ridge", lambda = lambda, control = by_frequency)
+  quiet_fit(
+    sets, rank = 16, skew_rank = 16, penalty = "ridge", lambda = lambda, control = by_frequency
+  )
 }
 inner <- split_sets(retail$train)
 candidates <- c(3e-5, 1e-4, 3e-4)
-validation <- vapply(candidates, function(lambda) held_out(retail_fit(inner$train, lambda), inner$test), 0)
+validation <- vapply(
+  candidates, function(lambda) held_out(retail_fit(inner$train, lambda), inner$test), 0
+)
 chosen <- candidates[which.max(validation)]
 scores <- dpp_evaluate(retail_fit(retail$train, chosen), retail$test)
 paragraph(
@@ -61,7 +66,10 @@ whole_fit <- function(name, ...) {
     source("bench/common-fit.R")
     set.seed(1)
     arguments <- c(list(.(retail_file), rank = 16, skew_rank = 16), .(list(...)))
-    with(timed(do.call(quiet_fit, arguments)), c(list(seconds = seconds), value[c("iterations", "status")]))
+    with(
+      timed(do.call(quiet_fit, arguments)),
+      c(list(seconds = seconds), value[c("iterations", "status")])
+    )
   }))
   data.frame(penalty = name, run$value, `peak MB` = round(run$peak_mb), check.names = FALSE)
 }
@@ -81,13 +89,14 @@ run_peer <- function(split) {
   }, "")
   arguments <- c("bench/fit-peer.py", shQuote(c(folder, files)), length(item_names(split$train)))
   output <- suppressWarnings(system2(python(), arguments, stdout = TRUE, stderr = FALSE))
-  if (is.null(attr(output, "status"))) utils::read.table(text = output, col.names = c("seconds", "loglik"))
+  if (!is.null(attr(output, "status"))) return(NULL)
+  utils::read.table(text = output, col.names = c("seconds", "loglik"))
 }
 
 apparel <- split_sets(amazon_sets("apparel"))
 peer <- run_peer(apparel)
 if (is.null(peer)) {
-  paragraph("The comparison with `cgartrel/scalable-nonsymmetric-DPPs` was skipped: it could not be run.")
+  paragraph("Skipped: `cgartrel/scalable-nonsymmetric-DPPs` could not be run.")
 } else {
   goal <- max(peer$loglik) - 0.02
   limited <- function(n) skew_fit(apparel$train, control = dpp_control(max_iter = n))
@@ -98,12 +107,15 @@ if (is.null(peer)) {
   )
   paragraph(
     "The PyTorch model of `cgartrel/scalable-nonsymmetric-DPPs` has its default ranks of 30 and",
-    "batches of 200, under Adam from a rate of 0.1 that falls by a fifth an epoch; only its training",
-    "steps are timed. The goal is 0.02 below the best held-out value of its 30 epochs. Target: 20 times."
+    "batches of 200, under Adam from a rate of 0.1 that falls by a fifth an epoch; only its",
+    "training steps are timed. The goal is 0.02 below the best held-out value of its 30 epochs.",
+    "Target: 20 times."
   )
   show_table("Time to the same held-out likelihood on apparel", data.frame(
     fit = c("PyTorch, to the goal", "dppkit, to the goal", "dppkit, to convergence"),
-    loglik = c(goal, held_out(limited(enough), apparel$test), held_out(skew_fit(apparel$train), apparel$test)),
+    loglik = c(
+      goal, held_out(limited(enough), apparel$test), held_out(skew_fit(apparel$train), apparel$test)
+    ),
     seconds = times, `times faster` = round(times[1] / times), check.names = FALSE
   ))
 }

@@ -51,7 +51,7 @@ files, the workers read them. When a worker dies, the error carries the last ite
 \value{
 A \code{\link[=dpp_kernel]{dpp_kernel()}} of class \code{dpp_fit}, with also
 \itemize{
-\item \code{loglik} and \code{objective}: means per set, without and with the penalty (\code{\link[=logLik]{logLik()}} is the total);
+\item \code{loglik} and \code{objective}: means per set, without and with the penalty;
 \item \code{status} (\code{"converged"} or \code{"max_iter"}), \code{converged}, \code{iterations} and \code{runaway};
 \item \code{trace}: a data frame of \code{iteration}, \code{loglik}, \code{objective}, \code{norm} and \code{seconds};
 \item \code{starts}: the final objective of each start;

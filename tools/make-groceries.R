@@ -14,12 +14,12 @@ shelves <- list(
   list(visit = 0.30, items = c("chicken" = 3, "tofu" = 2)),
   list(visit = 0.26, items = c("cornflakes" = 1, "muesli" = 1))
 )
-extras <- c("eggs" = 0.24, "bananas" = 0.20, "cheese" = 0.14, "tomato sauce" = 0.09,
-            "biscuits" = 0.09, "jam" = 0.07)
+extras <- c("eggs" = 0.24, "bananas" = 0.20, "cheese" = 0.14, "tomato sauce" = 0.04,
+            "biscuits" = 0.05, "jam" = 0.04)
 # Each of these raises the chance of an extra.
 complements <- data.frame(
   with = c("pasta", "tea", "butter"), extra = c("tomato sauce", "biscuits", "jam"),
-  raise = c(0.14, 0.12, 0.10)
+  raise = c(0.35, 0.25, 0.20)
 )
 
 draw_basket <- function() {

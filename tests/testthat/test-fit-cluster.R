@@ -22,11 +22,14 @@ test_that("a fit on workers equals the local one, from sets and from files", {
   files <- replicate(3, withr::local_tempfile(fileext = ".csv", .local_envir = teardown_env()))
   parts <- list(sets[1:100], sets[101:200], as_subsets(list(c(1, 12), 3, c(2, 4, 5))))
   Map(write_subsets, parts, files)
-  expect_equal(coef(seeded_fit(files, cluster = cluster)), coef(seeded_fit(files)), tolerance = 1e-8)
+  expect_equal(
+    coef(seeded_fit(files, cluster = cluster)), coef(seeded_fit(files)), tolerance = 1e-8
+  )
   expect_equal(seeded_fit(files[1], cluster = cluster)$loglik, seeded_fit(parts[[1]])$loglik)
   expect_error(dpp_fit("no such file.csv", cluster = cluster), class = "dppkit_error_file")
   expect_error(
-    dpp_fit(sets, penalty = "l1", lambda = 0.1, cluster = cluster), class = "dppkit_error_combination"
+    dpp_fit(sets, penalty = "l1", lambda = 0.1, cluster = cluster),
+    class = "dppkit_error_combination"
   )
   expect_error(dpp_fit(sets, cluster = 2), class = "dppkit_error_argument")
 })
@@ -56,7 +59,8 @@ test_that("checkpoints are whole fits, from which a run resumes", {
   sets <- simulated_sets(8, 300)
   seen <- list()
   suppressMessages(trace(
-    "write_checkpoint", function() if (file.exists(path)) seen[[length(seen) + 1]] <<- readRDS(path),
+    "write_checkpoint",
+    function() if (file.exists(path)) seen[[length(seen) + 1]] <<- readRDS(path),
     print = FALSE, where = asNamespace("dppkit")
   ))
   withr::defer(suppressMessages(untrace("write_checkpoint", where = asNamespace("dppkit"))))

@@ -52,7 +52,8 @@ test_that("an impossible held-out set is reported and does not spoil the choice"
   set.seed(1)
   sets <- c(as.list(sample(1:4, 60, TRUE)), list(NULL))
   expect_warning(
-    cv <- dpp_cv(sets, penalty = "logdet", lambda = c(0, 0.01, 5)), class = "dppkit_warning_impossible"
+    cv <- dpp_cv(sets, penalty = "logdet", lambda = c(0, 0.01, 5)),
+    class = "dppkit_warning_impossible"
   )
   expect_equal(cv$table$impossible, c(0, 0, 1))
   expect_true(all(is.finite(cv$cvm)))
@@ -79,7 +80,9 @@ test_that("bad folds and paths are refused", {
     list(lambda = -1), list(lambda = numeric()), list(rank = numeric()), list(skew_rank = 3),
     list(folds = 3), list(control = dpp_control(checkpoint = "file"))
   )
-  for (arguments in bad) expect_error(do.call(dpp_cv, c(list(sets), arguments)), class = "dppkit_error")
+  for (arguments in bad) {
+    expect_error(do.call(dpp_cv, c(list(sets), arguments)), class = "dppkit_error")
+  }
   expect_error(dpp_cv(sets[1]), class = "dppkit_error_data")
 })
 

@@ -26,7 +26,9 @@ test_that("the verdict follows the dependence that generated the sets", {
   diagnosis <- dpp_diagnose(cbind(coins, coins[, 1]))
   sizes <- rowSums(coins) + coins[, 1]
   expect_equal(diagnosis$evidence$size_variance, mean((sizes - mean(sizes))^2))
-  expect_equal(unlist(diagnosis$evidence$attracting[1:3], use.names = FALSE), c(1, 7, sum(coins[, 1])))
+  expect_equal(
+    unlist(diagnosis$evidence$attracting[1:3], use.names = FALSE), c(1, 7, sum(coins[, 1]))
+  )
   expect_identical(draws(plot(diagnosis)), diagnosis)
 })
 

@@ -85,7 +85,8 @@ test_that("weights act as repeats", {
 
 test_that("smoothing leaves an unseen item a small probability, and the likelihood real", {
   sets <- as_subsets(simulated_sets(5, 100, scale = 0.5), items = 1:6)
-  for (arguments in list(list(), list(rank = 2), list(method = "mm"), list(penalty = "l1", lambda = 0.01))) {
+  models <- list(list(), list(rank = 2), list(method = "mm"), list(penalty = "l1", lambda = 0.01))
+  for (arguments in models) {
     fit <- do.call(quiet_fit, c(list(sets, control = tight(smoothing = 0.5)), arguments))
     expect_true(predict(fit)[6] > 1e-3 && predict(fit)[6] < 0.02)
     expect_equal(fit$loglik, reference_loglik(coef(fit), sets))
@@ -100,7 +101,9 @@ test_that("restarts keep the best run, and every kind of start works", {
   structured <- quiet_fit(sets, rank = 2, skew_rank = 2)
   starts <- list("wishart", "basic", "moments", diag(7) + 0.1, fit, structured)
   for (method in names(ESTIMATORS)) for (init in starts) {
-    refit <- quiet_fit(sets, method, init = init, restarts = 1, control = dpp_control(max_iter = 30))
+    refit <- quiet_fit(
+      sets, method, init = init, restarts = 1, control = dpp_control(max_iter = 30)
+    )
     expect_equal(refit$loglik, reference_loglik(coef(refit), sets), tolerance = 1e-6)
   }
   expect_equal(dpp_fit(sets, init = fit)$trace$loglik[1], fit$loglik, tolerance = 1e-4)
@@ -119,7 +122,9 @@ test_that("the default fit reaches the best known values on real data", {
   reference <- read.csv(shared_file("reference", "amazon.csv"))
   set.seed(1)
   for (i in seq_len(nrow(reference))) {
-    expect_gt(dpp_fit(amazon_category(reference$category[i]))$loglik, reference$best_known[i] - 0.002)
+    expect_gt(
+      dpp_fit(amazon_category(reference$category[i]))$loglik, reference$best_known[i] - 0.002
+    )
   }
   chords <- function(name) {
     suppressMessages(read_subsets(shared_file("data", "nottingham", name), empty = "keep"))

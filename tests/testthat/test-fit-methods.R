@@ -25,7 +25,9 @@ test_that("print says what was learned", {
 
 test_that("not converging is a warning and a status", {
   control <- dpp_control(max_iter = 2)
-  expect_warning(fit <- dpp_fit(simulated_sets(), control = control), class = "dppkit_warning_convergence")
+  expect_warning(
+    fit <- dpp_fit(simulated_sets(), control = control), class = "dppkit_warning_convergence"
+  )
   expect_equal(fit[c("status", "iterations")], list(status = "max_iter", iterations = 2))
   expect_output(print(fit), "NOT converge")
 })

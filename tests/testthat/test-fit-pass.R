@@ -42,7 +42,9 @@ test_that("both factored passes match determinants and finite differences", {
       withr::local_options(dppkit.simd_lanes = lanes)
       result <- core_run_set_term(core_prepare_set_term(merged_sets(sets, n), shape), factors)
       expect_equal(result$value, value(0))
-      expect_equal(sum(result$gradient * direction), (value(1e-6) - value(-1e-6)) / 2e-6, tolerance = 1e-6)
+      expect_equal(
+        sum(result$gradient * direction), (value(1e-6) - value(-1e-6)) / 2e-6, tolerance = 1e-6
+      )
     }
   }
 })

@@ -74,7 +74,9 @@ test_that("the proximal fit respects its floor", {
 
 test_that("a ridge weighted by frequency meets its optimality conditions", {
   sets <- simulated_sets(6, 200, seed = 6, scale = 0.5)
-  fit <- dpp_fit(sets, penalty = "ridge", lambda = 0.01, control = tight(ridge_weights = "frequency"))
+  fit <- dpp_fit(
+    sets, penalty = "ridge", lambda = 0.01, control = tight(ridge_weights = "frequency")
+  )
   slack <- reference_gradient(fitted_l(fit), sets) - diag(0.01 / fit$data$frequency)
   expect_lt(max(abs(slack %*% fitted_l(fit))), 1e-4)
 })

@@ -93,7 +93,9 @@ test_that("features learn W, whatever their scale, and score new items", {
   expect_equal(predict(fit, features = redundant[, 4:1]), expected, tolerance = 1e-3)
   expect_error(predict(fit, features = features), "\"s\"", class = "dppkit_error_argument")
   expect_error(dpp_fit(sets, features = features[-1, ]), class = "dppkit_error_item")
-  expect_error(dpp_fit(sets, features = unname(features)[c(1, 1:6), ]), class = "dppkit_error_impossible")
+  expect_error(
+    dpp_fit(sets, features = unname(features)[c(1, 1:6), ]), class = "dppkit_error_impossible"
+  )
   expect_error(coef(dpp_fit(sets), "W"), class = "dppkit_error_argument")
 })
 

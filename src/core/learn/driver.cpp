@@ -9,7 +9,7 @@ namespace dppkit {
 namespace {
 
 // A run is given up when this many more iterations at its present pace would not reach its rival.
-constexpr double kCatchUpIterations = 40;
+constexpr double kCatchUpIterations = 20;
 
 double mean_change(const std::vector<TraceRow>& trace, std::size_t window) {
   double sum = 0;

@@ -30,7 +30,7 @@ struct Problem {
   Matrix start;     // L (W with features) or a factor matrix, whichever the estimator iterates on
   Matrix features;  // F of L = F W F', or empty
   FactorShape shape;
-  Vector ridge;  // per item, the weight of its factors' sum of squares
+  Vector ridge;   // per item, the weight of its factors' sum of squares
   Matrix metric;  // for each parameter, a guess of one over the curvature
   Settings settings;
 };

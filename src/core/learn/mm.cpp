@@ -6,6 +6,7 @@
 
 #include "core/learn/matrix_estimator.h"
 #include "core/linalg/cholesky.h"
+#include "core/linalg/polar.h"
 #include "core/linalg/spectral.h"
 
 namespace dppkit {
@@ -27,28 +28,31 @@ class Mm : public MatrixEstimator {
     Matrix root = point_.g;
     if (!cholesky(root)) return 0;
     const Matrix inverse = lower_inverse(root);
-    const double largest =
-        symmetric_eigenvalues(tcrossprod(product(inverse, point_.h), inverse)).maxCoeff();
+    const double largest = largest_eigenvalue(tcrossprod(product(inverse, point_.h), inverse));
     const double bound = largest > 1 ? -1 / largest : -1;
     return std::min(bound + problem_.settings["delta"], 0.0);
   }
 
-  // Solves X G X = Q, with G = mu H + (L + I)^-1 = R R' and Q = (1 + mu) L H L + epsilon I, as the
-  // geometric mean X = R^-T (R' Q R)^(1/2) R^-1.
+  // Solves X G X = Q, with G = mu H + (L + I)^-1 = R R' and Q = (1 + mu) L H L + epsilon I = S S'.
+  // The geometric mean R^-T (R' Q R)^(1/2) R^-1 is S U' R^-1, with U the polar factor of R' S.
   bool solve(double mu) {
-    Matrix root = mu * point_.h + point_.g;
-    if (!cholesky(root)) return false;
-    const Index n = root.rows();
-    const Matrix half = product(point_.kernel, root);
-    Matrix inner(n, n);
-    gemm_lower(1 + mu, half, Op::kTransposed, product(point_.h, half), Op::kPlain, 0, inner);
-    gemm_lower(problem_.settings["epsilon"], root, Op::kTransposed, root, Op::kPlain, 1, inner);
-    mirror_lower(inner);
-    const Spectrum spectrum = symmetric_eigen(std::move(inner));
-    // Rounding can leave an eigenvalue just below 0, which would make X singular.
-    const double noise = 1e-17 * spectrum.values.maxCoeff();
-    MatrixPoint next = evaluate(from_spectrum(crossprod(lower_inverse(root), spectrum.vectors),
-                                              spectrum.values.cwiseMax(noise).cwiseSqrt()));
+    Matrix r = mu * point_.h + point_.g;
+    if (!cholesky(r)) return false;
+    Matrix q(r.rows(), r.rows());
+    gemm_lower(1 + mu, point_.kernel, Op::kPlain, product(point_.h, point_.kernel), Op::kPlain, 0,
+               q);
+    q.diagonal().array() += problem_.settings["epsilon"];
+    Matrix s = q;
+    // Rounding can leave Q just short of definite.
+    for (double shift = 1e-16; !cholesky(s); shift *= 10) {
+      if (shift > 1e-8) return false;
+      s = q;
+      s.diagonal().array() += shift * q.trace();
+    }
+    const double smallest = r.diagonal().cwiseProduct(s.diagonal()).minCoeff() / 2;
+    Matrix x = product(tcrossprod(s, polar_factor(crossprod(r, s), smallest)), lower_inverse(r));
+    symmetrize(x);
+    MatrixPoint next = evaluate(std::move(x));
     if (!std::isfinite(next.score.objective)) return false;
     move_to(std::move(next));
     return true;

@@ -30,7 +30,8 @@ class Proximal : public MatrixEstimator {
         lipschitz_(1 + problem.settings["logdet"]),
         longest_step_(problem.settings["step"] / lipschitz_),
         penalties_(penalties_of(problem.settings)),
-        prox_(local_sets(problem), penalties_, longest_step_, problem.settings["project_always"] != 0) {}
+        prox_(local_sets(problem), penalties_, longest_step_,
+              problem.settings["project_always"] != 0) {}
 
   void begin() override {
     move_to(evaluate_penalised(point_.kernel));

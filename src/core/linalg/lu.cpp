@@ -10,11 +10,11 @@
 namespace dppkit {
 namespace {
 
-constexpr Index kLeaf = 16;
+constexpr Index kLuLeaf = 16;
 
 void solve_unit_lower(const ConstMatrixRef& a, MatrixRef b) {
   const Index n = a.rows();
-  if (n <= kLeaf) {
+  if (n <= kLuLeaf) {
     for (Index column = 0; column < b.cols(); ++column) {
       for (Index j = 0; j < n; ++j) {
         for (Index i = j + 1; i < n; ++i) b(i, column) -= a(i, j) * b(j, column);
@@ -31,7 +31,7 @@ void solve_unit_lower(const ConstMatrixRef& a, MatrixRef b) {
 
 void solve_upper(const ConstMatrixRef& a, MatrixRef b) {
   const Index n = a.rows();
-  if (n <= kLeaf) {
+  if (n <= kLuLeaf) {
     for (Index column = 0; column < b.cols(); ++column) {
       for (Index j = n - 1; j >= 0; --j) {
         const double value = b(j, column) /= a(j, j);
@@ -56,7 +56,7 @@ Lu::Lu(Matrix a) : factors_(std::move(a)), swaps_(factors_.rows()) {
 void Lu::factor_columns(Index first, Index count) {
   Matrix& a = factors_;
   const Index n = a.rows();
-  if (count > kLeaf) {
+  if (count > kLuLeaf) {
     const Index h = count / 2;
     const Index middle = first + h;
     factor_columns(first, h);

@@ -114,8 +114,9 @@ struct InvertMinors {
     for (int e = 0; e < start(k, k); ++e) a[e] *= weight;
     for (int i = 0; i < k; ++i) {
       double* target[Lanes];
+      double* const sums = inverses;
 #pragma GCC unroll 8
-      for (int l = 0; l < Lanes; ++l) target[l] = inverses + start(indices[i * kBatch + l], n);
+      for (int l = 0; l < Lanes; ++l) target[l] = sums + start(indices[i * kBatch + l], n);
       for (int j = 0; j < (Symmetric ? i + 1 : k); ++j) {
         const Pack& entry = a[start(i, k) + j];
 #pragma GCC unroll 8

@@ -29,6 +29,7 @@ struct Simd {
   typedef double Pack __attribute__((vector_size(Lanes * 8), aligned(8), may_alias));
 
   // Packs travel by reference: passing them by value would depend on the instruction set.
+  // NOLINTNEXTLINE(readability-non-const-parameter): callers write through the result.
   DPPKIT_INLINE static Pack& at(double* address) { return *reinterpret_cast<Pack*>(address); }
   DPPKIT_INLINE static const Pack& at(const double* address) {
     return *reinterpret_cast<const Pack*>(address);

@@ -1,8 +1,10 @@
 #include "core/linalg/spectral.h"
 
+#include <cmath>
 #include <utility>
 
 #include "core/base/error.h"
+#include "core/base/random.h"
 #include "core/linalg/lapack.h"
 #include "core/linalg/products.h"
 
@@ -16,6 +18,13 @@ Vector decompose(Matrix& a, bool with_vectors) {
   return values;
 }
 
+// Gram-Schmidt needs a second sweep to be orthogonal to working precision.
+void remove_span(const ConstMatrixRef& basis, Matrix& column) {
+  for (int sweep = 0; sweep < 2 && basis.cols() > 0; ++sweep) {
+    gemm(-1, basis, Op::kPlain, crossprod(basis, column), Op::kPlain, 1, column);
+  }
+}
+
 }  // namespace
 
 Spectrum symmetric_eigen(Matrix a) {
@@ -24,6 +33,31 @@ Spectrum symmetric_eigen(Matrix a) {
 }
 
 Vector symmetric_eigenvalues(Matrix a) { return decompose(a, false); }
+
+double largest_eigenvalue(const ConstMatrixRef& a) {
+  constexpr Index kStepsPerCheck = 8;
+  const Index n = a.rows();
+  Matrix basis(n, n);
+  Matrix tridiagonal = Matrix::Zero(n, n);
+  Matrix next(n, 1);
+  Random random(0);
+  for (Index i = 0; i < n; ++i) next(i, 0) = random.uniform() - 0.5;
+  double largest = 0;
+  for (Index j = 0; j < n; ++j) {
+    if (j > 0) tridiagonal(j, j - 1) = next.norm();
+    basis.col(j) = next / next.norm();
+    next = product(a, basis.col(j));
+    const double length = next.norm();
+    tridiagonal(j, j) = basis.col(j).dot(next.col(0));
+    remove_span(basis.leftCols(j + 1), next);
+    const bool is_invariant = j + 1 == n || !(next.norm() > 1e-12 * length);
+    if (!is_invariant && (j + 1) % kStepsPerCheck != 0) continue;
+    const double previous = largest;
+    largest = symmetric_eigenvalues(tridiagonal.topLeftCorner(j + 1, j + 1))[j];
+    if (is_invariant || std::abs(largest - previous) <= 1e-7 * std::abs(largest)) break;
+  }
+  return largest;
+}
 
 Matrix from_spectrum(const ConstMatrixRef& vectors, const ConstVectorRef& values) {
   const Matrix scaled = vectors * values.asDiagonal();
@@ -41,11 +75,7 @@ Matrix orthonormal_basis(const ConstMatrixRef& a, double tolerance) {
     if (!(largest > 0)) continue;
     Matrix column = a.col(j) / largest;
     const double length = column.norm();
-    // Gram-Schmidt needs a second sweep to be orthogonal to working precision.
-    for (int sweep = 0; sweep < 2 && rank > 0; ++sweep) {
-      gemm(-1, basis.leftCols(rank), Op::kPlain, crossprod(basis.leftCols(rank), column),
-           Op::kPlain, 1, column);
-    }
+    remove_span(basis.leftCols(rank), column);
     const double remainder = column.norm();
     if (remainder > tolerance * length) basis.col(rank++) = column / remainder;
   }

@@ -13,6 +13,9 @@ struct Spectrum {
 Spectrum symmetric_eigen(Matrix a);
 Vector symmetric_eigenvalues(Matrix a);
 
+// Of a symmetric matrix, by Lanczos's method; also for the main thread only.
+double largest_eigenvalue(const ConstMatrixRef& a);
+
 // U diag(values) U', exactly symmetric.
 Matrix from_spectrum(const ConstMatrixRef& vectors, const ConstVectorRef& values);
 
