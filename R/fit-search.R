@@ -22,7 +22,7 @@ best_run <- function(task, restarts) {
     automatic_restarts(task, first)
   }
   runs <- c(list(first), runs)
-  best <- at_least_independent(task, Reduce(better_run, runs))
+  best <- at_least_independent(task, settle_lone_items(task, Reduce(better_run, runs)))
   best$starts <- field_of(runs, "objective")
   best
 }
@@ -134,6 +134,26 @@ affordable_restarts <- function(task, run) {
   sizes <- seq_along(task$data$sizes) - 1
   pass <- 20 * sum(task$data$sizes * sizes^2) * min(1, 1e4 / task$data$n)
   min(MOST_AUTO_RESTARTS, AUTO_RESTART_WORK %/% (nrow(run$trace) * (4 * task$rows^3 + pass)))
+}
+
+# A ridge takes a rare item's factors to zero, but only in the limit. Such an item is independent of
+# all others, so its optimum is known exactly; taking it gives equally rare items equal scores.
+settle_lone_items <- function(task, run) {
+  applies <- task$spec$structured && has_penalty(task$spec, "ridge") && ncol(run$model$V) == 0
+  if (!applies || run$status != "converged") return(run)
+  share <- rowSums(do.call(cbind, run$model[c("U", "A", "B")])^2) / run$model$d
+  for (threshold in c(1e-2, 1e-3, 1e-4, 1e-5)) {
+    lone <- share < threshold
+    if (!any(lone)) break
+    model <- run$model
+    model$U[lone, ] <- model$A[lone, ] <- model$B[lone, ] <- 0
+    model$d[lone] <- odds(task$frequency[lone])
+    settled <- run_estimator(task, model, max_iter = 0)
+    if (settled$objective > run$objective) {
+      return(replace(continue_run(run, settled), "status", "converged"))
+    }
+  }
+  run
 }
 
 # Independent items are a stationary point, so a run from there stays there.

@@ -138,6 +138,11 @@ adapt_model <- function(task, model) {
     kept <- model[[part]][, seq_len(min(pairs, ncol(model[[part]]))), drop = FALSE]
     model[[part]] <- cbind(kept, skew_start(task, pairs - ncol(kept)))
   }
+  # Nor could a row of zeros.
+  for (part in c("U", "A", "B")) {
+    stuck <- rowSums(model[[part]]^2) == 0
+    if (any(stuck)) model[[part]][stuck, ] <- noise(ncol(model[[part]]))[stuck, ]
+  }
   missing <- max(spec$control$forced - ncol(model$V), 0)
   model$V <- cbind(model$V, start_noise(task, missing))
   model

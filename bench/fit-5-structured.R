@@ -43,7 +43,7 @@ retail_fit <- function(sets, lambda) {
   )
 }
 inner <- split_sets(retail$train)
-candidates <- c(3e-5, 1e-4, 3e-4)
+candidates <- c(1e-4, 3e-4, 1e-3)
 validation <- vapply(
   candidates, function(lambda) held_out(retail_fit(inner$train, lambda), inner$test), 0
 )
@@ -54,6 +54,10 @@ paragraph(
   "ridge is weighted by frequency, and", format(chosen), "was the best of", toString(candidates),
   "on three tenths of the training baskets. Items unseen in training stay in the ground set with",
   "half a pseudo-count, in the fit and in the baseline alike."
+)
+paragraph(
+  "MPR counts ties in the model's favour, which flatters both rows alike: most items are rare, and",
+  "under this ridge equally rare ones have equal scores."
 )
 show_table("Retail, held out", with(scores, data.frame(
   model = c("DPP", "independent items, by popularity"), loglik = c(loglik, loglik_popularity),

@@ -4,11 +4,14 @@
 #include <utility>
 
 #include "core/linalg/cholesky.h"
+#include "core/linalg/large_arrays.h"
 #include "core/linalg/lu.h"
 #include "core/linalg/products.h"
 
 namespace dppkit {
 namespace {
+
+constexpr Index kRowsPerPiece = 512;
 
 // Keeps every set possible, however large.
 constexpr double kDiagonalFloor = 1e-9;
@@ -49,9 +52,17 @@ Matrix FactorObjective::iterate_of(Matrix parameters) const {
 double FactorObjective::subtract_normalizer(double weight, Matrix& gradient) {
   const Index size = factors_.cols() - 1;
   const Vector shrink = (factors_.col(0).array() + 1).inverse();
-  scaled_ = shrink.asDiagonal() * factors_.rightCols(size);
+  if (has_diagonal_) {
+    resize_large(scaled_, factors_.rows(), size);
+    for_pieces(factors_.rows(), kRowsPerPiece, [&](Index first, Index count) {
+      scaled_.middleRows(first, count) =
+          shrink.segment(first, count).asDiagonal() * factors_.block(first, 1, count, size);
+    });
+  }
+  const ConstMatrixMap scaled(has_diagonal_ ? scaled_.data() : factors_.data() + factors_.rows(),
+                              factors_.rows(), size);
   gram_.resize(size, size);
-  gemm_lower(1, factors_.rightCols(size), Op::kTransposed, scaled_, Op::kPlain, 0, gram_);
+  gemm_lower(1, factors_.rightCols(size), Op::kTransposed, scaled, Op::kPlain, 0, gram_);
   mirror_lower(gram_);
 
   Matrix z = gram_;
@@ -68,13 +79,19 @@ double FactorObjective::subtract_normalizer(double weight, Matrix& gradient) {
     z = lu.inverse();
     symmetrize(z);
   }
-  solved_.resize(factors_.rows(), size);
-  gemm(weight, scaled_, Op::kPlain, z, Op::kPlain, 0, solved_);
-  gradient.rightCols(size) -= 2 * solved_;
-  if (has_diagonal_) {
-    gradient.col(0) -= weight * shrink;
-    for (Index c = 0; c < size; ++c) gradient.col(0) += solved_.col(c).cwiseProduct(scaled_.col(c));
+  if (!has_diagonal_) {
+    gemm(-2 * weight, scaled, Op::kPlain, z, Op::kPlain, 1, gradient.rightCols(size));
+    return log_det;
   }
+  for_pieces(factors_.rows(), kRowsPerPiece, [&](Index first, Index count) {
+    const Matrix solved = product(scaled.middleRows(first, count), z);
+    auto rows = gradient.middleRows(first, count);
+    rows.col(0) -= weight * shrink.segment(first, count);
+    for (Index c = 0; c < size; ++c) {
+      rows.col(0) += weight * solved.col(c).cwiseProduct(scaled.col(c).segment(first, count));
+      rows.col(c + 1) -= 2 * weight * solved.col(c);
+    }
+  });
   return log_det;
 }
 
@@ -115,6 +132,7 @@ double FactorObjective::subtract_smoothing(Matrix& gradient) const {
 
 Score FactorObjective::evaluate(const Matrix& parameters, Matrix& gradient) {
   const bool has_features = problem_.features.size() > 0;
+  resize_large(factors_, parameters.rows(), parameters.cols());
   factors_ = parameters;
   factors_ = has_features ? product(problem_.features, factors_) : iterate_of(std::move(factors_));
   const double sets = problem_.set_term(factors_, gradient);

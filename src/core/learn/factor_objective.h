@@ -31,7 +31,6 @@ class FactorObjective {
   Matrix factors_;
   Matrix scaled_;  // (I + diag(d))^-1 [U | A | B | V]
   Matrix gram_;    // [U | A | B | V]' scaled_
-  Matrix solved_;
 };
 
 }  // namespace dppkit

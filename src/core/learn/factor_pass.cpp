@@ -8,6 +8,7 @@
 #include "core/base/monitor.h"
 #include "core/base/threads.h"
 #include "core/learn/set_pass.h"
+#include "core/linalg/large_arrays.h"
 #include "core/linalg/product_kernels.h"
 
 namespace dppkit {
@@ -23,13 +24,6 @@ double* aligned(Vector& space) {
   return space.data() + (64 - misalignment) / 8;
 }
 
-template <class Body>
-void for_item_blocks(Index n, const Body& body) {
-  parallel_for((n + kItemsPerTask - 1) / kItemsPerTask, [&](Index task, int) {
-    body(task * kItemsPerTask, std::min(n, (task + 1) * kItemsPerTask));
-  });
-}
-
 }  // namespace
 
 FactorPass::FactorPass(const Sets& sets, const FactorShape& shape)
@@ -42,11 +36,12 @@ FactorPass::FactorPass(const Sets& sets, const FactorShape& shape)
   int largest = 0;
   for (std::ptrdiff_t s = 0; s < sets.count(); ++s) largest = std::max(largest, sets[s].size);
   const Index table_size = sets.n_items() * row_.length();
-  table_.setZero(table_size + kLine);
+  resize_large(table_, table_size + kLine);
+  table_.setZero();
   chunks_.resize(chunk_count(static_cast<double>(sets.total_size() * row_.length()),
                              static_cast<double>(table_size)));
   for (Chunk& chunk : chunks_) {
-    chunk.gradient.resize(table_size + kLine);
+    resize_large(chunk.gradient, table_size + kLine);
     chunk.workspace.setZero(row_.workspace(largest) + kLine);
   }
 }
@@ -85,9 +80,9 @@ void FactorPass::run_chunk(std::ptrdiff_t index) {
 double FactorPass::run(const Matrix& factors, Matrix& gradient) {
   const Index length = row_.length();
   double* table = aligned(table_);
-  for_item_blocks(factors.rows(), [&](Index first, Index last) {
+  for_pieces(factors.rows(), kItemsPerTask, [&](Index first, Index count) {
     for (Index c = 0; c < factors.cols(); ++c) {
-      for (Index i = first; i < last; ++i) table[i * length + slots_[c]] = factors(i, c);
+      for (Index i = first; i < first + count; ++i) table[i * length + slots_[c]] = factors(i, c);
     }
   });
   parallel_for(static_cast<std::ptrdiff_t>(chunks_.size()),
@@ -96,15 +91,14 @@ double FactorPass::run(const Matrix& factors, Matrix& gradient) {
   double log_det = 0;
   for (const Chunk& chunk : chunks_) log_det += chunk.log_det;
   if (!std::isfinite(log_det)) return -std::numeric_limits<double>::infinity();
-  gradient.resize(factors.rows(), factors.cols());
+  resize_large(gradient, factors.rows(), factors.cols());
   double* sum = aligned(chunks_[0].gradient);
-  for_item_blocks(factors.rows(), [&](Index first, Index last) {
+  for_pieces(factors.rows(), kItemsPerTask, [&](Index first, Index count) {
     for (std::size_t c = 1; c < chunks_.size(); ++c) {
-      axpy(1, aligned(chunks_[c].gradient) + first * length, sum + first * length,
-           (last - first) * length);
+      axpy(1, aligned(chunks_[c].gradient) + first * length, sum + first * length, count * length);
     }
     for (Index c = 0; c < factors.cols(); ++c) {
-      for (Index i = first; i < last; ++i) gradient(i, c) = sum[i * length + slots_[c]];
+      for (Index i = first; i < first + count; ++i) gradient(i, c) = sum[i * length + slots_[c]];
     }
   });
   return log_det;

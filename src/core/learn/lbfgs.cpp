@@ -7,6 +7,7 @@
 #include <vector>
 
 #include "core/learn/factor_objective.h"
+#include "core/linalg/large_arrays.h"
 #include "core/linalg/product_kernels.h"
 
 namespace dppkit {
@@ -16,9 +17,29 @@ constexpr double kSufficientGain = 1e-4;
 constexpr double kFlattening = 0.9;
 constexpr int kMostTrials = 30;
 
-double inner(const Matrix& a, const Matrix& b) { return dot(a.data(), b.data(), a.size()); }
-void add_multiple(double alpha, const Matrix& x, Matrix& y) {
-  axpy(alpha, x.data(), y.data(), x.size());
+constexpr Index kPiece = 32768;
+
+double inner(const Matrix& a, const Matrix& b) {
+  return sum_over_pieces(a.size(), kPiece, [&](Index first, Index count) {
+    return dot(a.data() + first, b.data() + first, count);
+  });
+}
+
+// y += alpha x, and then the inner product of y with `next` while each piece is in cache.
+double add_then_inner(double alpha, const Matrix& x, Matrix& y, const Matrix& next) {
+  return sum_over_pieces(y.size(), kPiece, [&](Index first, Index count) {
+    axpy(alpha, x.data() + first, y.data() + first, count);
+    return dot(y.data() + first, next.data() + first, count);
+  });
+}
+
+// out = x + alpha y
+void combine(const Matrix& x, double alpha, const Matrix& y, Matrix& out) {
+  resize_large(out, x.rows(), x.cols());
+  for_pieces(x.size(), kPiece, [&](Index first, Index count) {
+    std::copy_n(x.data() + first, count, out.data() + first);
+    axpy(alpha, y.data() + first, out.data() + first, count);
+  });
 }
 
 class Lbfgs : public Estimator {
@@ -54,37 +75,45 @@ class Lbfgs : public Estimator {
     double curvature = 0;
   };
 
-  void choose_direction() {
+  // The two-loop recursion. Returns the slope along the direction.
+  double choose_direction() {
+    const std::size_t count = history_.size();
+    resize_large(direction_, point_.rows(), point_.cols());
     direction_ = gradient_;
-    std::vector<double> shares(history_.size());
-    for (std::size_t i = history_.size(); i-- > 0;) {
-      shares[i] = inner(history_[i].move, direction_) / history_[i].curvature;
-      add_multiple(-shares[i], history_[i].bend, direction_);
+    std::vector<double> shares(count);
+    double overlap = count > 0 ? inner(history_.back().move, direction_) : 0;
+    for (std::size_t i = count; i-- > 0;) {
+      shares[i] = overlap / history_[i].curvature;
+      const Matrix& next = i > 0 ? history_[i - 1].move : direction_;
+      overlap = add_then_inner(-shares[i], history_[i].bend, direction_, next);
     }
-    direction_.array() *= (history_.empty() ? 0.25 : stride_) * metric_.array();
-    for (std::size_t i = 0; i < history_.size(); ++i) {
-      const double excess = inner(history_[i].bend, direction_) / history_[i].curvature;
-      add_multiple(shares[i] - excess, history_[i].move, direction_);
+    direction_.array() *= (count == 0 ? 0.25 : stride_) * metric_.array();
+    overlap = inner(direction_, count > 0 ? history_[0].bend : gradient_);
+    for (std::size_t i = 0; i < count; ++i) {
+      const Matrix& next = i + 1 < count ? history_[i + 1].bend : gradient_;
+      overlap = add_then_inner(shares[i] - overlap / history_[i].curvature, history_[i].move,
+                               direction_, next);
     }
+    return overlap;
   }
 
   // Looks for a step that meets the weak Wolfe conditions. Once one was too long, gain is enough.
   bool search_line() {
-    choose_direction();
-    const double slope = inner(gradient_, direction_);
+    const double slope = choose_direction();
     const double rounding = 1e-15 * std::max(1.0, std::abs(score_.objective));
     double length = 1;
     bool may_grow = true;
     for (int trial = 0; trial < kMostTrials && length * slope > rounding; ++trial) {
-      trial_point_ = point_ + length * direction_;
+      combine(point_, length, direction_, trial_point_);
       const Score score = objective_.evaluate(trial_point_, trial_gradient_);
       const double gain = score.objective - score_.objective;
-      if (!(gain >= kSufficientGain * length * slope) ||
-          !std::isfinite(inner(trial_gradient_, direction_))) {
+      const bool gains = gain >= kSufficientGain * length * slope;
+      const double final_slope = gains ? inner(trial_gradient_, direction_) : 0;
+      if (!gains || !std::isfinite(final_slope)) {
         const double summit = slope * length / (2 * (slope * length - gain));  // of the parabola
         length *= std::isfinite(gain) ? std::clamp(summit, 0.1, 0.5) : 0.25;
         may_grow = false;
-      } else if (may_grow && inner(trial_gradient_, direction_) > kFlattening * slope) {
+      } else if (may_grow && final_slope > kFlattening * slope) {
         length *= 3;
       } else {
         accept(score);
@@ -100,8 +129,8 @@ class Lbfgs : public Estimator {
       pair = std::move(history_.front());
       history_.pop_front();
     }
-    pair.move = trial_point_ - point_;
-    pair.bend = gradient_ - trial_gradient_;
+    combine(trial_point_, -1, point_, pair.move);
+    combine(gradient_, -1, trial_gradient_, pair.bend);
     pair.curvature = inner(pair.move, pair.bend);
     const double bend_size = (metric_.array() * pair.bend.array().square()).sum();
     if (pair.curvature > 1e-12 * bend_size && bend_size > 0) {
