@@ -33,7 +33,17 @@ generics::tidy
 #' @export
 generics::glance
 
+# R must not exit, or unload the library, under a running thread.
+.onLoad <- function(libname, pkgname) { # nolint: object_name_linter.
+  stop_if_loaded <- function(package) if (isTRUE(lifetime$loaded)) core_stop_threads()
+  lifetime$loaded <- TRUE
+  reg.finalizer(lifetime, stop_if_loaded, onexit = TRUE)
+}
+
+lifetime <- new.env(parent = emptyenv())
+
 .onUnload <- function(libpath) { # nolint: object_name_linter.
   core_stop_threads()
+  lifetime$loaded <- FALSE
   library.dynam.unload("dppkit", libpath)
 }

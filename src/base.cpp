@@ -1,6 +1,7 @@
 // Bindings for base/ and linalg/.
 
 #include "binding.h"
+#include "core/base/background.h"
 #include "core/base/threads.h"
 #include "core/linalg/cholesky.h"
 #include "core/linalg/lu.h"
@@ -22,7 +23,10 @@ Matrix square_matrix(SEXP x) {
 }  // namespace
 
 // [[Rcpp::export(rng = false)]]
-void core_stop_threads() { stop_threads(); }
+void core_stop_threads() {
+  finish_abandoned_work();
+  stop_threads();
+}
 
 // [[Rcpp::export(rng = false)]]
 SEXP core_simd_lanes() {
@@ -66,4 +70,18 @@ SEXP core_invert(SEXP x, bool positive_definite) {
 // [[Rcpp::export(rng = false)]]
 SEXP core_orthonormal_basis(SEXP x, double tolerance = 1e-10) {
   return guarded([&] { return write_matrix(orthonormal_basis(view_matrix(x), tolerance)); });
+}
+
+// As R's eigen() for a symmetric matrix: the largest eigenvalue comes first.
+// [[Rcpp::export(rng = false)]]
+SEXP core_symmetric_eigen(SEXP x, bool with_vectors = true) {
+  return guarded([&] {
+    const Spectrum spectrum = with_vectors ? symmetric_eigen(square_matrix(x))
+                                           : Spectrum{symmetric_eigenvalues(square_matrix(x)), {}};
+    Rcpp::NumericMatrix vectors = write_matrix(spectrum.vectors);
+    MatrixMap(vectors.begin(), vectors.nrow(), vectors.ncol()) =
+        spectrum.vectors.rowwise().reverse();
+    return Rcpp::List::create(Rcpp::Named("values") = write_vector(spectrum.values.reverse()),
+                              Rcpp::Named("vectors") = vectors);
+  });
 }

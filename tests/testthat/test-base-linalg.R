@@ -44,3 +44,16 @@ test_that("a bad option is a classed error", {
   withr::local_options(dppkit.threads = "many")
   expect_error(core_simd_lanes(), "dppkit.threads", class = "dppkit_error_argument")
 })
+
+test_that("eigendecompositions match R's, also on the interruptible path", {
+  set.seed(4)
+  for (n in c(1, 6, 700)) {
+    a <- random_psd(n)
+    spectrum <- core_symmetric_eigen(a)
+    expect_equal(spectrum$values, eigen(a, only.values = TRUE)$values)
+    expect_equal(
+      a %*% spectrum$vectors[, 1], spectrum$values[1] * spectrum$vectors[, 1, drop = FALSE]
+    )
+  }
+  expect_equal(core_symmetric_eigen(diag(c(1, 3, 2)), FALSE)$values, 3:1)
+})
