@@ -21,6 +21,10 @@ core_orthonormal_basis <- function(x, tolerance = 1e-10) {
     .Call(`_dppkit_core_orthonormal_basis`, x, tolerance)
 }
 
+core_symmetric_eigen <- function(x, with_vectors = TRUE) {
+    .Call(`_dppkit_core_symmetric_eigen`, x, with_vectors)
+}
+
 core_points_times <- function(kernel, x, rows = NULL, columns = NULL) {
     .Call(`_dppkit_core_points_times`, kernel, x, rows, columns)
 }

@@ -63,6 +63,17 @@ BEGIN_RCPP
     return rcpp_result_gen;
 END_RCPP
 }
+// core_symmetric_eigen
+SEXP core_symmetric_eigen(SEXP x, bool with_vectors);
+RcppExport SEXP _dppkit_core_symmetric_eigen(SEXP xSEXP, SEXP with_vectorsSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< SEXP >::type x(xSEXP);
+    Rcpp::traits::input_parameter< bool >::type with_vectors(with_vectorsSEXP);
+    rcpp_result_gen = Rcpp::wrap(core_symmetric_eigen(x, with_vectors));
+    return rcpp_result_gen;
+END_RCPP
+}
 // core_points_times
 SEXP core_points_times(SEXP kernel, SEXP x, SEXP rows, SEXP columns);
 RcppExport SEXP _dppkit_core_points_times(SEXP kernelSEXP, SEXP xSEXP, SEXP rowsSEXP, SEXP columnsSEXP) {
@@ -877,6 +888,7 @@ static const R_CallMethodDef CallEntries[] = {
     {"_dppkit_core_product", (DL_FUNC) &_dppkit_core_product, 4},
     {"_dppkit_core_invert", (DL_FUNC) &_dppkit_core_invert, 2},
     {"_dppkit_core_orthonormal_basis", (DL_FUNC) &_dppkit_core_orthonormal_basis, 2},
+    {"_dppkit_core_symmetric_eigen", (DL_FUNC) &_dppkit_core_symmetric_eigen, 2},
     {"_dppkit_core_points_times", (DL_FUNC) &_dppkit_core_points_times, 4},
     {"_dppkit_core_points_block", (DL_FUNC) &_dppkit_core_points_block, 3},
     {"_dppkit_core_weak_reference", (DL_FUNC) &_dppkit_core_weak_reference, 3},
