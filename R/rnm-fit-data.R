@@ -119,7 +119,7 @@ binary_response <- function(y, weights) {
 # What to subtract from each column and divide it by. Sparse designs are never centred.
 column_scaling <- function(x, weights, centre, standardize) {
   n <- nrow(x)
-  means <- Matrix::colMeans(x)
+  means <- design_column_sums(x) / n
   squares <- if (is.matrix(x)) {
     colSums((x - rep(means, each = n))^2)
   } else {

@@ -35,7 +35,7 @@ primal_problem <- function(x, model) {
     direction = function(theta, descent, curvatures, options) {
       solve_weighted(curvatures, descent, options)
     },
-    descent_scales = 1 / sqrt(Matrix::colMeans(design^2) + penalties / nrow(x) + 1e-300),
+    descent_scales = sqrt(nrow(x) / (design_column_sums(design^2) + penalties + 1e-200)),
     design = design, penalties = penalties, expand = expand
   )
 }
@@ -46,7 +46,7 @@ scaled_hessian <- function(design, weights, penalties) {
   entries <- if (is.matrix(design)) p^2 else min(p^2, sum(tabulate(design@i + 1L)^2))
   check_memory(24 * entries, "The Gram matrix of the predictors", "Use fewer columns.")
   rooted <- design * sqrt(weights)
-  scales <- unname(1 / sqrt(Matrix::colSums(rooted^2) + penalties))
+  scales <- unname(1 / sqrt(design_column_sums(rooted^2) + penalties))
   if (!all(is.finite(scales))) abort_indefinite()
   rooted <- apply_scaling(rooted, list(center = numeric(p), scale = 1 / scales))
   if (is.matrix(design)) {

@@ -137,18 +137,13 @@ solve_directly <- function(system, b, start, options) {
 }
 
 solve_by_conjugates <- function(system, b, start, options) {
-  rank <- options$rank
-  enough <- 0
-  if (is.null(rank)) {
-    # The preconditioner should cost about as much to build as a few products.
-    entries <- min(system$size, product_cost(system) / (2 * system$size))
-    rank <- affordable_rank(system, min(6 * sqrt(system$size), entries / 2))
-    enough <- 20 * system$shift
-  }
-  rank <- min(rank, system$size)
+  rank <- min(options$rank %||% affordable_rank(system, Inf), system$size)
+  # A stored matrix is read from memory, which is far slower than its arithmetic.
+  time <- product_cost(system) * (if (is_on_demand(system)) 1 else 12) * max(1, ncol(b) / 8)
+  if (!is.null(options$rank)) time <- 0
   check_memory(8 * rank * (system$size + rank), "The preconditioner", "Lower `rank`.")
   max_iter <- options$max_iter %||% max(5000L, system$size)
-  found <- core_rnm_conjugate(system, b, start, rank, enough, options$tol, max_iter)
+  found <- core_rnm_conjugate(system, b, start, rank, time, options$tol, max_iter)
   new_rnm_solution(found, "pcg", options$tol, list(rank = found$rank))
 }
 

@@ -52,6 +52,9 @@ multiply_design <- function(x, v, transpose = FALSE) {
   unname(as.matrix(if (transpose) Matrix::crossprod(x, v) else x %*% v))
 }
 
+# Loading Matrix takes longer than most fits, so dense data never touch it.
+design_column_sums <- function(x) if (is.matrix(x)) colSums(x) else Matrix::colSums(x)
+
 abort_indefinite <- function() {
   abort("indefinite", paste(
     "`M` is not positive definite: it has an eigenvalue that is negative or, to rounding, zero.",

@@ -117,14 +117,16 @@ SEXP core_rnm_newton(SEXP system, SEXP b, SEXP x0, SEXP choice, double tol, int 
   });
 }
 
+// Without a `product_time`, all `max_rank` landmarks are used.
 // [[Rcpp::export(rng = false)]]
-SEXP core_rnm_conjugate(SEXP system, SEXP b, SEXP x0, int max_rank, double max_trace, double tol,
+SEXP core_rnm_conjugate(SEXP system, SEXP b, SEXP x0, int max_rank, double product_time, double tol,
                         int max_iter) {
   return guarded([&] {
     const System m = read_system(system);
     require_sizes(Rf_xlength(b) == Rf_xlength(x0));
     Random random(draw_seed());
-    Nystrom approximation = nystrom(m.kernel(), max_rank, max_trace, random);
+    Nystrom approximation = product_time > 0 ? balanced_nystrom(m, max_rank, product_time, random)
+                                             : nystrom(m.kernel(), max_rank, 0, random);
     const auto rank = static_cast<int>(approximation.factor.cols());
     ConjugateMethod method(m, std::move(approximation));
     Rcpp::List result = write_solution(

@@ -12,7 +12,28 @@ namespace {
 // D is kept above this share of diag(M); below it Woodbury's identity cancels too many digits.
 constexpr double kSmallestDiagonal = 1e-10;
 
+constexpr int kFirstLandmarks = 32;
+
 }  // namespace
+
+// The trace that each of the last landmarks removed estimates the norm of E, and so the condition
+// number. Half as many landmarks again typically save nearly half of the iterations.
+Nystrom balanced_nystrom(const System& system, int max_rank, double product_time, Random& random) {
+  const double n = system.size();
+  Nystrom result;
+  double trace = system.kernel().diagonal().sum();
+  int before = 0;
+  for (int rank = std::min(kFirstLandmarks, max_rank);;
+       rank = std::min(rank + rank / 2, max_rank)) {
+    extend_nystrom(system.kernel(), rank, 0, random, result);
+    if (rank == max_rank || result.factor.cols() < rank) return result;
+    const double left = result.residual.sum();
+    const double norm = (std::exchange(trace, left) - left) / (rank - std::exchange(before, rank));
+    const double iterations = 7 * std::sqrt(1 + norm / (system.shift() + left / n));
+    const double added_time = 12 * n * rank * (rank + iterations);  // to build and to apply
+    if (!(added_time < iterations * product_time / 2)) return result;
+  }
+}
 
 ConjugateMethod::ConjugateMethod(const System& system, Nystrom approximation)
     : system_(system),

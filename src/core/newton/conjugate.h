@@ -5,6 +5,10 @@
 
 namespace dppkit {
 
+// Adds landmarks, up to `max_rank`, for as long as they seem to save more time in products than
+// they cost. `product_time` is in the time of one operation within a large matrix product.
+Nystrom balanced_nystrom(const System& system, int max_rank, double product_time, Random& random);
+
 // Conjugate gradients on each column, which share their products with M. From L = F F' + E, the
 // preconditioner is F F' + D with D = diag(E) + shift I, inverted by Woodbury's identity.
 class ConjugateMethod : public LinearMethod {
