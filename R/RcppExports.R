@@ -117,8 +117,8 @@ core_rnm_newton <- function(system, b, x0, choice, tol, max_iter) {
     .Call(`_dppkit_core_rnm_newton`, system, b, x0, choice, tol, max_iter)
 }
 
-core_rnm_conjugate <- function(system, b, x0, max_rank, max_trace, tol, max_iter) {
-    .Call(`_dppkit_core_rnm_conjugate`, system, b, x0, max_rank, max_trace, tol, max_iter)
+core_rnm_conjugate <- function(system, b, x0, max_rank, product_time, tol, max_iter) {
+    .Call(`_dppkit_core_rnm_conjugate`, system, b, x0, max_rank, product_time, tol, max_iter)
 }
 
 core_rnm_minimize <- function(system, gradient, fn, x0, choice, tol, max_iter) {

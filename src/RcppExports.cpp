@@ -340,18 +340,18 @@ BEGIN_RCPP
 END_RCPP
 }
 // core_rnm_conjugate
-SEXP core_rnm_conjugate(SEXP system, SEXP b, SEXP x0, int max_rank, double max_trace, double tol, int max_iter);
-RcppExport SEXP _dppkit_core_rnm_conjugate(SEXP systemSEXP, SEXP bSEXP, SEXP x0SEXP, SEXP max_rankSEXP, SEXP max_traceSEXP, SEXP tolSEXP, SEXP max_iterSEXP) {
+SEXP core_rnm_conjugate(SEXP system, SEXP b, SEXP x0, int max_rank, double product_time, double tol, int max_iter);
+RcppExport SEXP _dppkit_core_rnm_conjugate(SEXP systemSEXP, SEXP bSEXP, SEXP x0SEXP, SEXP max_rankSEXP, SEXP product_timeSEXP, SEXP tolSEXP, SEXP max_iterSEXP) {
 BEGIN_RCPP
     Rcpp::RObject rcpp_result_gen;
     Rcpp::traits::input_parameter< SEXP >::type system(systemSEXP);
     Rcpp::traits::input_parameter< SEXP >::type b(bSEXP);
     Rcpp::traits::input_parameter< SEXP >::type x0(x0SEXP);
     Rcpp::traits::input_parameter< int >::type max_rank(max_rankSEXP);
-    Rcpp::traits::input_parameter< double >::type max_trace(max_traceSEXP);
+    Rcpp::traits::input_parameter< double >::type product_time(product_timeSEXP);
     Rcpp::traits::input_parameter< double >::type tol(tolSEXP);
     Rcpp::traits::input_parameter< int >::type max_iter(max_iterSEXP);
-    rcpp_result_gen = Rcpp::wrap(core_rnm_conjugate(system, b, x0, max_rank, max_trace, tol, max_iter));
+    rcpp_result_gen = Rcpp::wrap(core_rnm_conjugate(system, b, x0, max_rank, product_time, tol, max_iter));
     return rcpp_result_gen;
 END_RCPP
 }

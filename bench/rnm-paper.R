@@ -1,0 +1,71 @@
+# The experiments of Mutny, Derezinski and Krause (2020), Figures 2 to 5.
+
+source("bench/common.R")
+
+cat(
+  "## Randomized Newton: the paper's experiments\n\n",
+  "Each entry is the median number of steps, over three runs, to a relative residual of 1e-3\n",
+  "on a random right-hand side. \"Theory\" is the bound of `rnm_plan()` for a gap of 1e-6\n",
+  "under DPP sampling. \"Best\" marks each column's least effort, counted as in the paper: steps\n",
+  "times the cube of the block size. Data are simulated, with 600 rows, except for cpusmall. The\n",
+  "paper's superconductivity data are not in the shared folder, so that panel is not redone.\n",
+  "On cpusmall, as in the paper, approximate leverage scores stand in for the DPP.\n",
+  sep = ""
+)
+
+median_steps <- function(M, b, lambda, size, sampling, runs, limit) {
+  stats::median(replicate(runs, {
+    solution <- suppressWarnings(
+      rnm_solve(M, b, size, sampling, lambda = lambda, tol = 1e-3, max_iter = limit),
+      classes = "dppkit_warning_convergence"
+    )
+    if (solution$converged) solution$iterations else Inf
+  }))
+}
+
+compare <- function(title, kernel, lambda, sizes, b = stats::rnorm(length(item_names(kernel))),
+                    runs = 3, limit = 20000, samplings = c("dpp", "leverage", "uniform")) {
+  force(b)
+  label <- function(steps) {
+    text <- format(round(steps), big.mark = ",", trim = TRUE, scientific = FALSE)
+    text[steps == Inf] <- paste("over", format(limit, big.mark = ","))
+    best <- which.min(steps * sizes^3)
+    replace(text, best, paste(text[best], "(best)"))
+  }
+  theory <- rnm_plan(kernel, sizes, lambda, epsilon = 1e-6)$table$steps
+  table <- data.frame("block size" = sizes, theory = label(theory), check.names = FALSE)
+  for (sampling in samplings) {
+    table[[sampling]] <- label(vapply(sizes, function(size) {
+      median_steps(kernel, b, lambda, size, sampling, runs, limit)
+    }, 0))
+  }
+  show_table(title, table) # nolint: object_usage_linter.
+}
+
+set.seed(1)
+n <- 600
+gaussian <- matrix(stats::rnorm(n * 20), n)
+compare(
+  "Figure 2a: Gaussian data, linear kernel of rank 20, lambda = 0.01",
+  dpp_from_points(gaussian, "linear"), 0.01, c(15, 20, 25, 40, 80)
+)
+for (lengthscale in c(1, 0.25)) {
+  compare(
+    sprintf("Figure 2b: Gaussian data on a line, lengthscale %g, lambda = 1e-4", lengthscale),
+    dpp_from_points(gaussian[, 1], lengthscale = lengthscale), 1e-4, c(8, 12, 16, 32, 64)
+  )
+}
+
+# Twenty equally likely, tight clusters, each along a direction of its own.
+mixture <- diag(20)[sample(20, n, replace = TRUE), ] + stats::rnorm(n * 20, sd = 1e-3)
+compare(
+  "Figures 3 and 5: a mixture of 20 Gaussians, linear kernel of rank 20, lambda = 1e-4",
+  dpp_from_points(mixture, "linear"), 1e-4, c(20, 25, 40, 80)
+)
+
+data <- utils::read.csv(shared_file("data", "compactiv", "compactiv.csv"))
+compare(
+  "Figure 4b: cpusmall with its own response, lengthscale 3, lambda = 1 (one run each)",
+  dpp_from_points(scale(data[c(1:9, 19:21)]), lengthscale = 3), 1, c(50, 100, 200, 400),
+  b = data$y - mean(data$y), runs = 1, samplings = c("leverage", "uniform")
+)
