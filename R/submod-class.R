@@ -26,10 +26,12 @@ is_submod_term <- function(term) {
   )
 }
 
+is_submod_like <- function(x) inherits(x, "submod") || stands_for_kernel(x)
+
 # The checked model behind an argument; a kernel stands for its log-determinant. The core checks
 # the arrays of the terms.
 check_submod <- function(model, name = deparse(substitute(model))) {
-  if (inherits(model, c("dpp_kernel", "dpp_cv"))) return(submod_from_kernel(model, name))
+  if (stands_for_kernel(model)) return(submod_from_kernel(model, name))
   check_object(model, "submod", name)
   intact <- all(
     is.atomic(model$items), length(model$items) > 0, is.list(model$terms), length(model$terms) > 0,
@@ -84,6 +86,7 @@ add_submods <- function(a, b) {
 #' negative factor or a difference would not be submodular, and is refused.
 #'
 #' @param e1,e2 Two models on the same items, or a model and a number that is not negative.
+#'   One of two models may be a kernel, as in [submod_function()].
 #' @return A `submod` model.
 #' @examples
 #' coverage <- submod_set_cover(list(a = 1:2, b = 2:3, c = 3))
@@ -91,8 +94,8 @@ add_submods <- function(a, b) {
 #' @export
 Ops.submod <- function(e1, e2) {
   operator <- .Generic # nolint: object_usage_linter.
-  first <- inherits(e1, "submod")
-  both <- !missing(e2) && first && inherits(e2, "submod")
+  first <- is_submod_like(e1)
+  both <- !missing(e2) && first && is_submod_like(e2)
   allowed <- if (both) "+" else if (!missing(e2)) c("*", if (first) "/")
   if (!operator %in% allowed) {
     abort(

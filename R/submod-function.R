@@ -6,8 +6,11 @@
 #' Submodularity of an R function is checked on every set for up to 10 items. On more it is checked
 #' on 200 random sets, and the model and its results are flagged as spot-checked.
 #'
-#' A kernel that is singular or has forced directions, as most fits do, rules some sets out and is
-#' refused. Soften it first by pulling the eigenvalues of `K` inside (0, 1), as in the example.
+#' A kernel that is singular or has forced directions, as many fits do, gives some sets probability
+#' zero. Independent items reach those sets, so the extension is `-Inf`, and the kernel is refused
+#' with class `dppkit_error_singular`. Soften it first, as in the example: the marginal kernel
+#' `(1 - 2 * e) * K + e * I` is the same process with each item flipped in or out with probability
+#' `e`. [predict.dpp_kernel()] and the exact [log_partition()] take any kernel as it is.
 #'
 #' @param f A function that takes a vector of item labels, possibly empty, and returns one finite
 #'   number. Or a symmetric, positive definite [dpp_kernel()], for `F(S) = log det L[S, S]`. Every
@@ -27,7 +30,7 @@
 #' @export
 submod_function <- function(f, items = NULL, check = TRUE) {
   check <- check_flag(check)
-  if (inherits(f, c("dpp_kernel", "dpp_cv"))) {
+  if (stands_for_kernel(f)) {
     if (!is.null(items)) abort("argument", "A kernel has its own labels. Leave out `items`.")
     return(submod_from_kernel(f, "f"))
   }
@@ -36,21 +39,4 @@ submod_function <- function(f, items = NULL, check = TRUE) {
   term <- new_submod_term("callback", "R function", f = f, sampled = TRUE)
   model <- new_submod(check_items(items), list(term), "unchecked")
   if (check) verify_submod(model) else model
-}
-
-submod_from_kernel <- function(kernel, name) {
-  kernel <- check_kernel(kernel, name)
-  if (!isTRUE(kernel$symmetric)) {
-    abort("not_submodular", "`%s` is a nonsymmetric kernel, which is not log-submodular.", name)
-  }
-  L <- if (length(kernel$forced) == 0) unname(coef(kernel, "L"))
-  inverse <- if (!is.null(L)) core_invert(L, TRUE)$inverse
-  # 1 / (L^-1)_ii is the least that item i can multiply a determinant by.
-  if (is.null(inverse) || !all(diag(inverse) * diag(L) < 1e10)) {
-    abort(
-      "singular", "`%s` gives some sets probability zero, so every mean-field bound is -Inf. %s",
-      name, "`predict()` is exact for a kernel; `?submod_function` shows how to soften one."
-    )
-  }
-  new_submod(kernel$items, list(new_submod_term("log_det", "log det", L = L, sampled = TRUE)))
 }

@@ -71,8 +71,7 @@ dr_maximize <- function(f, lower = 0, upper = 1, method = "dr_double_greedy", or
 }
 
 box_problem <- function(f, h, gradient, samples, check) {
-  is_model <- inherits(f, c("submod", "dpp_kernel"))
-  kind <- if (is.function(f)) "function" else if (is_model) "model" else "quadratic"
+  kind <- if (is.function(f)) "function" else if (is_submod_like(f)) "model" else "quadratic"
   given <- !c(h = is.null(h), gradient = is.null(gradient), samples = is.null(samples))
   stray <- given & kind != c("quadratic", "function", "model")
   if (any(stray)) abort("argument", "`%s` does not apply to a %s.", names(which(stray))[1], kind)
@@ -157,7 +156,8 @@ maximize_extension <- function(model, plan, samples, entropy) {
   if (min(plan$lower) < 0 || max(plan$upper) > 1) {
     abort("argument", "For a model, `lower` and `upper` must lie between 0 and 1.")
   }
-  samples <- plan_extension(model, samples)
+  samples <- plan_extension(model, samples, sum(plan$upper))
+  if (samples > 0) model <- split_kernel_terms(model)
   if (samples > 0 && plan$default_tol) plan$tol <- 0.1 / samples
   core <- submod_for_core(model)
   found <- core_submod_maximize(core, plan, samples, entropy)

@@ -8,7 +8,7 @@
 #' @inheritSection dr_maximize Methods
 #' @inheritSection dr_maximize The certificate
 #' @inheritParams dr_maximize
-#' @param model A [submod] model.
+#' @param model A [submod] model, or a kernel as in [submod_function()].
 #' @param beta The inverse temperature, not negative.
 #' @param start For `"coordinate_ascent"`: 0 (the default), 1, `"random"`, or a probability for each
 #'   item.

@@ -12,6 +12,10 @@
 #' * `"auto"` is exact when that takes about a second or less, else `"ais"` up to 5,000 items, and
 #'   `"bounds"` beyond.
 #'
+#' For a kernel at `beta = 1`, `"auto"` and `"exact"` give `log det(I + L)`, even if it is singular
+#' or nonsymmetric. With forced directions `V`, a set weighs `|det [L_S, V_S; V_S', 0]|`. Any other
+#' `method` or `beta` needs a kernel that [submod_function()] accepts.
+#'
 #' If the multilinear extension is sampled, the lower bound allows for its error and holds with
 #' 95% confidence. The upper bound needs submodularity, and is `Inf` if that is unchecked.
 #'
@@ -34,25 +38,42 @@
 #' @export
 log_partition <- function(model, method = c("auto", "exact", "bounds", "ais"), beta = 1,
                           chains = 100, steps = 200, samples = NULL) {
-  model <- scale_submod(check_submod(model), check_number(beta, 0, 1e100))
+  beta <- check_number(beta, 0, 1e100)
   method <- check_choice(method, c("auto", "exact", "bounds", "ais"))
   chains <- check_count(chains, 2, 1e7)
   steps <- check_count(steps, 1)
   if (!is.null(samples)) check_count(samples, 1)
-  route <- if (method %in% c("auto", "exact")) exact_route(model)
+  try_exact <- method %in% c("auto", "exact")
+  if (try_exact && beta == 1 && stands_for_kernel(model)) return(kernel_partition(model))
+  model <- scale_submod(check_submod(model), beta)
+  route <- if (try_exact) exact_route(model)
   if (method == "auto") {
     method <- if (length(model$items) <= 5000) "ais" else "bounds"
     if (route$work <= CHEAP_EXACT_WORK) method <- "exact"
   }
   result <- if (method == "exact") {
     check_exact_route(route, "Use `method = \"ais\"` or \"bounds\".")
-    log_z <- route$moments(integer())$log_z
-    list(lower = log_z, estimate = log_z, upper = log_z, se = 0, how = route$how)
+    exact_partition(route$moments(integer())$log_z, route$how)
   } else {
     approximate_partition(model, method, chains, steps, samples)
   }
-  about <- list(method = method, n_items = length(model$items), submodularity = model$submodularity)
+  new_log_partition(result, method, model$items, model$submodularity)
+}
+
+new_log_partition <- function(result, method, items, submodularity) {
+  about <- list(method = method, n_items = length(items), submodularity = submodularity)
   structure(c(list(format_version = FORMAT_VERSION), result, about), class = "log_partition")
+}
+
+exact_partition <- function(log_z, how) {
+  list(lower = log_z, estimate = log_z, upper = log_z, se = 0, how = how)
+}
+
+# The kernel's own normaliser needs neither definiteness nor, if factored, an N x N matrix.
+kernel_partition <- function(model) {
+  kernel <- check_kernel(model)
+  result <- exact_partition(marginal_form(kernel)$log_normalizer, "a determinant")
+  new_log_partition(result, "exact", kernel$items, if (kernel$symmetric) "proved" else "unchecked")
 }
 
 upper_log_partition <- function(model) {
