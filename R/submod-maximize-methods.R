@@ -152,13 +152,15 @@ predict.dr_maximum <- function(object, newdata = NULL, ...) {
   check_no_dots(...)
   best <- coef(object)
   if (is.null(newdata)) return(best)
+  given <- if (is.null(dim(newdata))) names(newdata) else colnames(newdata)
   points <- if (is.null(dim(newdata))) rbind(check_vector(newdata)) else check_matrix(newdata)
   if (ncol(points) != length(best)) {
     abort_argument("newdata", paste("points of", count_of(length(best), "coordinate")), newdata)
   }
+  columns <- in_label_order(stats::setNames(seq_along(best), given), names(best), "newdata")
   problem <- object$problem
   vapply(seq_len(nrow(points)), function(k) {
-    x <- stats::setNames(points[k, ], names(best))
+    x <- stats::setNames(points[k, columns], names(best))
     switch(problem$kind,
       model = as.double(multilinear(problem$model, x)),
       quadratic = sum(x * (problem$H %*% x / 2 + problem$h)),

@@ -23,7 +23,8 @@
 #' @param f An R function of a numeric vector; or a symmetric matrix `H`, for the quadratic
 #'   `x' H x / 2 + h' x`; or a [submod] model, for its multilinear extension.
 #' @param lower,upper The corners of the box. A single number is repeated; for an R function the
-#'   longer of the two sets the dimension.
+#'   longer of the two sets the dimension. Names, here and in `h` and `start`, are matched to the
+#'   coordinates.
 #' @param method The first pass; see Methods.
 #' @param order The order of the coordinates: `NULL` for first to last, `"random"` for a new
 #'   permutation in each epoch, or a permutation of the items or coordinates.
@@ -55,9 +56,10 @@ dr_maximize <- function(f, lower = 0, upper = 1, method = "dr_double_greedy", or
                         epochs = NULL, h = NULL, gradient = NULL, start = NULL, steps = 100,
                         tol = NULL, samples = NULL, check = TRUE) {
   problem <- box_problem(f, h, gradient, samples, check_flag(check))
-  labels <- problem$labels %||% names(lower) %||% names(upper)
-  box <- check_box(lower, upper, problem$n %||% max(length(lower), length(upper), 1))
-  if (length(labels) != length(box$lower)) labels <- NULL
+  n <- problem$n %||% max(length(lower), length(upper), 1)
+  labels <- Find(function(x) length(x) == n, list(problem$labels, names(lower), names(upper)))
+  box <- check_box(lower, upper, n, labels)
+  start <- in_label_order(start, labels, "start")
   plan <- plan_box_search(box, labels, method, order, epochs, start, steps, tol)
   result <- switch(problem$kind,
     model = maximize_extension(problem$model, plan, samples, entropy = FALSE),
@@ -89,7 +91,9 @@ box_problem <- function(f, h, gradient, samples, check) {
 quadratic_problem <- function(H, h, check) {
   if (length(dim(H)) != 2 || nrow(H) == 0) abort_argument("f", "a function, a matrix or a model", H)
   H <- check_submod_numbers(check_matrix(H, square = TRUE, name = "f"), "f")
+  check_aligned_dimnames(H, "f")
   labels <- rownames(H) %||% names(h)
+  h <- in_label_order(h, labels, "h")
   H <- unname(H + t(H)) / 2
   if (max(diag(H)) > 0 || (check && max(H) > 0)) {
     abort("not_submodular", "`f` has a positive entry, so the quadratic is not DR-submodular.")
@@ -101,9 +105,9 @@ quadratic_problem <- function(H, h, check) {
   )
 }
 
-check_box <- function(lower, upper, n) {
+check_box <- function(lower, upper, n, labels) {
   corner <- function(x, name) {
-    x <- check_vector(x, if (length(x) != 1) n, name = name)
+    x <- check_vector(in_label_order(x, labels, name), if (length(x) != 1) n, name = name)
     rep_len(check_submod_numbers(x, name), n)
   }
   box <- list(lower = corner(lower, "lower"), upper = corner(upper, "upper"))

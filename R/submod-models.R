@@ -22,7 +22,7 @@
 #' @param covers A list with the labels of the concepts that each item covers, or a 0/1 matrix of
 #'   items by concepts.
 #' @param weights A weight, not negative, for each concept or each column of `M`; 1 by default.
-#'   Weights of concepts are matched by name if they have names. Otherwise concepts must be
+#'   Weights are matched by name if they have names. Otherwise concepts must be
 #'   columns of a matrix or numbers that index `weights`.
 #' @param directed If `FALSE`, `W` must be symmetric or triangular, and an edge counts once.
 #' @param M A matrix of items by features, with no negative entry.
@@ -59,6 +59,27 @@ check_submod_numbers <- function(x, name, min = -1e100) {
 check_item_weights <- function(x, name) {
   if (is.numeric(x) && is.null(dim(x))) x <- matrix(x, dimnames = list(names(x), NULL))
   check_submod_numbers(check_matrix(x, name = name), name, min = 0)
+}
+
+# `x` in the order of `labels`, if it has a name for each. One value for all is left as it is.
+in_label_order <- function(x, labels, name) {
+  if (is.null(names(x)) || length(x) < 2 || length(x) != length(labels)) return(x)
+  if (identical(names(x), label_text(labels))) return(x)
+  places <- match(label_text(labels), names(x))
+  unmatched <- is.na(places) | duplicated(places)
+  if (any(unmatched)) {
+    abort(
+      "item", "`%s` has names, but none for %s. Correct or remove them.", name,
+      list_labels(labels[unmatched])
+    )
+  }
+  x[places]
+}
+
+check_aligned_dimnames <- function(x, name) {
+  if (setequal(rownames(x), colnames(x)) && any(rownames(x) != colnames(x), na.rm = TRUE)) {
+    abort("item", "The rows and columns of `%s` are in different orders. Put them in one.", name)
+  }
 }
 
 check_submod_weights <- function(weights, n) {
@@ -178,6 +199,7 @@ submod_cut <- function(W, directed = FALSE, items = NULL) {
   directed <- check_flag(directed)
   arcs <- positive_entries(W, "W")
   if (nrow(W) != ncol(W)) abort_argument("W", "a square matrix", W)
+  check_aligned_dimnames(W, "W")
   arcs <- lapply(arcs, `[`, arcs$i != arcs$j)
   if (!directed) arcs <- arcs_both_ways(arcs)
   term <- new_submod_term(
@@ -207,7 +229,7 @@ arcs_both_ways <- function(arcs) {
 #' @export
 submod_concave <- function(M, weights = NULL, power = 0.5, approximate = FALSE, items = NULL) {
   M <- check_item_weights(M, "M")
-  weights <- check_submod_weights(weights, ncol(M))
+  weights <- check_submod_weights(in_label_order(weights, colnames(M), "weights"), ncol(M))
   power <- check_number(power, 0, strict = TRUE)
   if (power > 1) abort("not_submodular", "`power` is above 1, so the model is not submodular.")
   items <- check_items(items %||% rownames(M), nrow(M))

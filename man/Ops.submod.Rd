@@ -7,7 +7,8 @@
 \method{Ops}{submod}(e1, e2)
 }
 \arguments{
-\item{e1, e2}{Two models on the same items, or a model and a number that is not negative.}
+\item{e1, e2}{Two models on the same items, or a model and a number that is not negative.
+One of two models may be a kernel, as in \code{\link[=submod_function]{submod_function()}}.}
 }
 \value{
 A \code{submod} model.

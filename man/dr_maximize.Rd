@@ -25,7 +25,8 @@ dr_maximize(
 \verb{x' H x / 2 + h' x}; or a \link{submod} model, for its multilinear extension.}
 
 \item{lower, upper}{The corners of the box. A single number is repeated; for an R function the
-longer of the two sets the dimension.}
+longer of the two sets the dimension. Names, here and in \code{h} and \code{start}, are matched to the
+coordinates.}
 
 \item{method}{The first pass; see Methods.}
 

@@ -14,7 +14,7 @@ log_partition(
 )
 }
 \arguments{
-\item{model}{A \link{submod} model.}
+\item{model}{A \link{submod} model, or a kernel as in \code{\link[=submod_function]{submod_function()}}.}
 
 \item{method}{How to compute it.}
 
@@ -46,6 +46,10 @@ distribution, and its standard error.
 \item \code{"auto"} is exact when that takes about a second or less, else \code{"ais"} up to 5,000 items, and
 \code{"bounds"} beyond.
 }
+
+For a kernel at \code{beta = 1}, \code{"auto"} and \code{"exact"} give \verb{log det(I + L)}, even if it is singular
+or nonsymmetric. With forced directions \code{V}, a set weighs \verb{|det [L_S, V_S; V_S', 0]|}. Any other
+\code{method} or \code{beta} needs a kernel that \code{\link[=submod_function]{submod_function()}} accepts.
 
 If the multilinear extension is sampled, the lower bound allows for its error and holds with
 95\% confidence. The upper bound needs submodularity, and is \code{Inf} if that is unchecked.

@@ -19,7 +19,7 @@ mean_field(
 )
 }
 \arguments{
-\item{model}{A \link{submod} model.}
+\item{model}{A \link{submod} model, or a kernel as in \code{\link[=submod_function]{submod_function()}}.}
 
 \item{method}{The first pass; see Methods.}
 

@@ -7,14 +7,15 @@
 multilinear(model, x, gradient = FALSE, samples = NULL, level = 0.95)
 }
 \arguments{
-\item{model}{A \link{submod} model.}
+\item{model}{A \link{submod} model, or a kernel as in \code{\link[=submod_function]{submod_function()}}.}
 
 \item{x}{A probability for each item, or one for all. Names, if any, are matched to the items.}
 
 \item{gradient}{Whether to compute the partial derivatives too.}
 
 \item{samples}{The number of random sets, for terms without a closed form. By default these are
-summed exactly on up to 12 items, and take 1,000 sets on more.}
+summed exactly on up to 12 items, and take 1,000 sets on more. A kernel takes fewer, down to
+50, once the sets exceed 125 items, as they do in \code{\link[=mean_field]{mean_field()}} on so many.}
 
 \item{level}{The confidence of the error bound.}
 }
@@ -30,7 +31,8 @@ vector of zeros and ones it is \code{F} itself.
 Terms made by \code{\link[=submod_concave]{submod_concave()}} and \code{\link[=submod_function]{submod_function()}} have no closed form. They are averaged
 over random sets, and Hoeffding's inequality bounds the error by
 \code{range * sqrt(log(2 / (1 - level)) / (2 * samples))}. Submodularity bounds the range of \code{F} by
-its gains at the empty and the full set.
+its values and gains at the empty and the full set. A kernel's diagonal has a closed form, so
+only its correlations are sampled.
 }
 \examples{
 model <- submod_facility_location(cbind(c(1, 2, 3), c(2, 0, 1)))

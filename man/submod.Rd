@@ -41,7 +41,7 @@ diagonal is ignored. No entry may be negative.}
 items by concepts.}
 
 \item{weights}{A weight, not negative, for each concept or each column of \code{M}; 1 by default.
-Weights of concepts are matched by name if they have names. Otherwise concepts must be
+Weights are matched by name if they have names. Otherwise concepts must be
 columns of a matrix or numbers that index \code{weights}.}
 
 \item{directed}{If \code{FALSE}, \code{W} must be symmetric or triangular, and an edge counts once.}

@@ -26,8 +26,11 @@ items and estimated from random sets on more; see \code{\link[=multilinear]{mult
 Submodularity of an R function is checked on every set for up to 10 items. On more it is checked
 on 200 random sets, and the model and its results are flagged as spot-checked.
 
-A kernel that is singular or has forced directions, as most fits do, rules some sets out and is
-refused. Soften it first by pulling the eigenvalues of \code{K} inside (0, 1), as in the example.
+A kernel that is singular or has forced directions, as many fits do, gives some sets probability
+zero. Independent items reach those sets, so the extension is \code{-Inf}, and the kernel is refused
+with class \code{dppkit_error_singular}. Soften it first, as in the example: the marginal kernel
+\code{(1 - 2 * e) * K + e * I} is the same process with each item flipped in or out with probability
+\code{e}. \code{\link[=predict.dpp_kernel]{predict.dpp_kernel()}} and the exact \code{\link[=log_partition]{log_partition()}} take any kernel as it is.
 }
 \examples{
 price <- c(tea = 3, coffee = 4, milk = 1)

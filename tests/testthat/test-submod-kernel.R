@@ -18,9 +18,9 @@ test_that("a definite kernel of any storage is a model as it stands", {
   for (kernel in kernels) {
     L <- coef(kernel, "L")
     values <- apply(membership(6) == 1, 1, function(S) log(det(L[S, S, drop = FALSE])))
-    extension <- function(x) sum(values * apply(t(membership(6)) == 1, 2, function(S) {
-      prod(x[S], 1 - x[!S])
-    }))
+    extension <- function(x) {
+      sum(values * apply(membership(6) == 1, 1, function(S) prod(x[S], 1 - x[!S])))
+    }
     x <- runif(6)
     expect_equal(multilinear(kernel, x), extension(x))
     expect_equal(multilinear(kernel + submod_modular(1:6), x), extension(x) + sum(x * 1:6))
