@@ -8,6 +8,22 @@ has_nan <- function(x) {
   if (is.list(x)) any(vapply(unclass(x), has_nan, NA)) else is.double(x) && any(is.nan(x))
 }
 
+# The index paths to all parts of a nested list.
+part_paths <- function(x) {
+  unlist(lapply(seq_along(x), function(i) {
+    is_nested <- is.list(x[[i]]) && !is.data.frame(x[[i]])
+    c(list(i), if (is_nested) lapply(part_paths(x[[i]]), append, i, 0))
+  }), recursive = FALSE)
+}
+
+# NULL for a result without NaN or for a classed error, and else what went wrong.
+fault_of <- function(code) {
+  tryCatch(
+    if (has_nan(quietly(code))) "NaN",
+    dppkit_error = function(error) NULL, error = conditionMessage
+  )
+}
+
 test_that("every export is called below", {
   calls <- example_calls(quietly(example_objects()), withr::local_tempfile())
   called <- vapply(calls, `[[`, "", 1)
@@ -27,10 +43,7 @@ test_that("any odd value of any argument gives a result without NaN, or a classe
       # An error in the user's own function is theirs, and passes through as it is.
       if (is.function(value) && argument %in% c("f", "fn", "gradient", "similarity")) next
       arguments <- replace(call[-1], argument, list(value))
-      fault <- tryCatch(
-        if (has_nan(quietly(do.call(name, arguments)))) "NaN",
-        dppkit_error = function(error) NULL, error = conditionMessage
-      )
+      fault <- fault_of(do.call(name, arguments))
       faults <- c(faults, sprintf("%s(%s = %s): %s", name, argument, describe_value(value), fault))
     }
     expect_identical(faults, character())
@@ -49,22 +62,14 @@ test_that("a damaged kernel or model is refused or still works, in every verb", 
     predict, simulate, function(x) dpp_select(x, 2), function(x) dpp_recommend(x, 1),
     function(x) predict(x, list(1:2), type = "logprob")
   )
-  paths <- function(x) {
-    unlist(lapply(seq_along(x), function(i) {
-      c(list(i), if (is.list(x[[i]]) && !is.data.frame(x[[i]])) lapply(paths(x[[i]]), append, i, 0))
-    }), recursive = FALSE)
-  }
   for (kind in kinds) {
     faults <- character()
     parts <- unclass(objects[[kind]])
-    for (path in paths(parts)) for (damage in damages) for (verb in verbs) {
+    for (path in part_paths(parts)) for (damage in damages) for (verb in verbs) {
       damaged <- parts
       damaged[[path]] <- damage(parts[[path]])
       class(damaged) <- class(objects[[kind]])
-      fault <- tryCatch(
-        if (has_nan(quietly(verb(damaged)))) "NaN",
-        dppkit_error = function(error) NULL, error = conditionMessage
-      )
+      fault <- fault_of(verb(damaged))
       faults <- c(faults, sprintf("%s$%s: %s", kind, names(parts)[path[1]], fault))
     }
     expect_identical(unique(faults), character())

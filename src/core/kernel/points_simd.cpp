@@ -64,18 +64,18 @@ struct PairSums {
           for (int p = 0; p < 2; ++p) {
             const double* coordinates = panel + k * height + i + p * Lanes;
             if constexpr (Distances) {
-              const typename S::Pack difference = S::at(coordinates) - strip[j * dims + k];
+              const typename S::Pack difference = S::at(coordinates).pack - strip[j * dims + k];
               sum[j][p] += difference * difference;
             } else {
-              sum[j][p] += S::at(coordinates) * strip[j * dims + k];
+              sum[j][p] += S::at(coordinates).pack * strip[j * dims + k];
             }
           }
         }
       }
 #pragma GCC unroll 4
       for (int j = 0; j < Width; ++j) {
-        S::at(out + j * height + i) = sum[j][0];
-        S::at(out + j * height + i + Lanes) = sum[j][1];
+        S::at(out + j * height + i).pack = sum[j][0];
+        S::at(out + j * height + i + Lanes).pack = sum[j][1];
       }
     }
   }
@@ -98,9 +98,9 @@ struct GaussianProfile {
   DPPKIT_INLINE static void run(double* values, PointCount count) {
     using S = Simd<Lanes>;
     for (PointCount i = 0; i < count; i += Lanes) {
-      typename S::Pack x = S::at(values + i) * -0.5;
+      typename S::Pack x = S::at(values + i).pack * -0.5;
       PackMath<Lanes>::exponential(x);
-      S::at(values + i) = x;
+      S::at(values + i).pack = x;
     }
   }
 };
@@ -112,15 +112,15 @@ struct MaternProfile {
                                 PointCount count) {
     using S = Simd<Lanes>;
     for (PointCount i = 0; i < count; i += Lanes) {
-      typename S::Pack r = S::at(values + i) * stretch;
+      typename S::Pack r = S::at(values + i).pack * stretch;
       PackMath<Lanes>::square_root(r);
-      S::at(values + i) = r;
+      S::at(values + i).pack = r;
     }
     for (PointCount i = 0; i < count; i += Lanes) {
-      const typename S::Pack r = S::at(values + i);
+      const typename S::Pack r = S::at(values + i).pack;
       typename S::Pack decay = -r;
       PackMath<Lanes>::exponential(decay);
-      S::at(values + i) = ((r * quadratic + linear) * r + 1.0) * decay;
+      S::at(values + i).pack = ((r * quadratic + linear) * r + 1.0) * decay;
     }
   }
 };
@@ -132,7 +132,7 @@ struct ScaleEntries {
     using S = Simd<Lanes>;
     PointCount i = 0;
     for (; i + Lanes <= n; i += Lanes) {
-      S::at(out + i) = S::at(values + i) * (S::at(scales + i) * scale);
+      S::at(out + i).pack = S::at(values + i).pack * (S::at(scales + i).pack * scale);
     }
     for (; i < n; ++i) out[i] = values[i] * (scales[i] * scale);
   }
@@ -147,13 +147,13 @@ struct BothProducts {
     typename S::Pack sum[Width] = {};
     const PointCount whole = rows - rows % Lanes;
     for (PointCount i = 0; i < whole; i += Lanes) {
-      typename S::Pack y = S::at(y_rows + i);
+      typename S::Pack y = S::at(y_rows + i).pack;
 #pragma GCC unroll 4
       for (int j = 0; j < Width; ++j) {
-        y += S::at(tile + j * step + i) * x_columns[j];
-        sum[j] += S::at(tile + j * step + i) * S::at(x_rows + i);
+        y += S::at(tile + j * step + i).pack * x_columns[j];
+        sum[j] += S::at(tile + j * step + i).pack * S::at(x_rows + i).pack;
       }
-      S::at(y_rows + i) = y;
+      S::at(y_rows + i).pack = y;
     }
 #pragma GCC unroll 4
     for (int j = 0; j < Width; ++j) {

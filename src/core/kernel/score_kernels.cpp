@@ -17,14 +17,14 @@ struct SchurDiagonal {
     const Pack zero = {};
     std::ptrdiff_t i = 0;
     for (; i + Lanes <= n; i += Lanes) {
-      Pack value = S::at(diagonal + i);
-      Pack size = S::at(out + i);
+      Pack value = S::at(diagonal + i).pack;
+      Pack size = S::at(out + i).pack;
       for (std::ptrdiff_t t = 0; t < depth; ++t) {
-        const Pack term = weight[t] * S::at(u + t * n + i) * S::at(w + t * n + i);
+        const Pack term = weight[t] * S::at(u + t * n + i).pack * S::at(w + t * n + i).pack;
         value -= term;
         size += amplification[t] * (term < zero ? -term : term);
       }
-      S::at(out + i) = value > tolerance * size ? value : zero;
+      S::at(out + i).pack = value > tolerance * size ? value : zero;
     }
     for (; i < n; ++i) {
       double value = diagonal[i];
@@ -51,7 +51,7 @@ struct CountAbove {
     Pack above_low = zero;
     std::ptrdiff_t i = 0;
     for (; i + Lanes <= n; i += Lanes) {
-      const Pack value = factor * S::at(s + i) + S::at(u + i) * S::at(w + i);
+      const Pack value = factor * S::at(s + i).pack + S::at(u + i).pack * S::at(w + i).pack;
       above_high += value > high * one ? one : zero;
       above_low += value > low * one ? one : zero;
     }

@@ -22,7 +22,7 @@ constexpr double kSplitCounts = 3;
 // C of L = diag(d) + [U | A | B] C [U | A | B]', padded with zeros to `size`. Its inverse is C'.
 Matrix core_matrix(const FactorShape& shape, Index size) {
   Matrix core = Matrix::Zero(size, size);
-  core.diagonal().head(shape.rank).setOnes();
+  for (int c = 0; c < shape.rank; ++c) core(c, c) = 1;
   for (int c = shape.rank; c < shape.rank + shape.pairs; ++c) {
     core(c, c + shape.pairs) = 1;
     core(c + shape.pairs, c) = -1;
@@ -68,7 +68,7 @@ double FactorObjective::subtract_normalizer(double weight, Matrix& gradient) {
   Matrix z = gram_;
   double log_det = has_diagonal_ ? -shrink.array().log().sum() : 0;
   if (shape_.pairs == 0) {
-    z.diagonal().head(shape_.rank).array() += 1;
+    for (int c = 0; c < shape_.rank; ++c) z(c, c) += 1;
     if (!cholesky(z)) return std::nan("");
     log_det += cholesky_log_det(z);
     z = cholesky_inverse(z);

@@ -50,11 +50,11 @@ struct FactoredMinor {
         for (int c = 0; c < segment.width; ++c) {
 #pragma GCC unroll 4
           for (int g = 0; g < kGroup; ++g)
-            sum[g] += S::at(columns + c * x.step + i) * partner[g][c];
+            sum[g] += S::at(columns + c * x.step + i).pack * partner[g][c];
         }
 #pragma GCC unroll 4
         for (int g = 0; g < kGroup; ++g) {
-          if (j + g < x.size) S::at(a + (j + g) * x.step + i) += sum[g] * segment.sign;
+          if (j + g < x.size) S::at(a + (j + g) * x.step + i).pack += sum[g] * segment.sign;
         }
       }
     }
@@ -76,15 +76,16 @@ struct FactoredMinor {
         determinant = 1;
       }
       const double reciprocal = 1 / pivot;
-      for (int i = 0; i < order; i += Lanes) S::at(column + i) = S::at(pivot_column + i);
+      for (int i = 0; i < order; i += Lanes) S::at(column + i).pack = S::at(pivot_column + i).pack;
       for (int j = 0; j < order; ++j) {
         double* target = a + j * step;
         const double factor = target[p] * reciprocal;
-        for (int i = 0; i < order; i += Lanes) S::at(target + i) -= S::at(column + i) * factor;
+        for (int i = 0; i < order; i += Lanes)
+          S::at(target + i).pack -= S::at(column + i).pack * factor;
         target[p] = factor;
       }
       for (int i = 0; i < order; i += Lanes)
-        S::at(pivot_column + i) = S::at(column + i) * -reciprocal;
+        S::at(pivot_column + i).pack = S::at(column + i).pack * -reciprocal;
       pivot_column[p] = reciprocal;
     }
     return log_det + std::log(determinant);
@@ -102,12 +103,13 @@ struct FactoredMinor {
           const double* partner = x.table + x.items[j] * x.length + segment.partner + c;
 #pragma GCC unroll 4
           for (int g = 0; g < kGroup; ++g)
-            sum[g] += S::at(partner) * coefficients[j * x.step + i + g];
+            sum[g] += S::at(partner).pack * coefficients[j * x.step + i + g];
         }
 #pragma GCC unroll 4
         for (int g = 0; g < kGroup; ++g) {
           if (i + g >= x.size) break;
-          S::at(gradient + x.items[i + g] * x.length + segment.own + c) += sum[g] * segment.sign;
+          S::at(gradient + x.items[i + g] * x.length + segment.own + c).pack +=
+              sum[g] * segment.sign;
         }
       }
     }

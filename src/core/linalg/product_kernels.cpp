@@ -20,7 +20,7 @@ struct BlockProduct {
     if (rows == Height && a.row_step == 1) {
       for (Size k = 0; k < depth; ++k) {
         for (int i = 0; i < Height; i += Lanes) {
-          S::at(panel + k * Height + i) = S::at(a.data + k * a.column_step + i);
+          S::at(panel + k * Height + i).pack = S::at(a.data + k * a.column_step + i).pack;
         }
       }
       return;
@@ -52,14 +52,15 @@ struct BlockProduct {
       for (int j = 0; j < Width; ++j) {
         const double scalar = column[j][k * b.row_step];
 #pragma GCC unroll 3
-        for (int i = 0; i < Packs; ++i) sum[j][i] += S::at(panel + k * Height + i * Lanes) * scalar;
+        for (int i = 0; i < Packs; ++i)
+          sum[j][i] += S::at(panel + k * Height + i * Lanes).pack * scalar;
       }
     }
     if (rows == Packs * Lanes && columns == Width) {
 #pragma GCC unroll 8
       for (int j = 0; j < Width; ++j) {
 #pragma GCC unroll 3
-        for (int i = 0; i < Packs; ++i) S::at(c + j * c_step + i * Lanes) += sum[j][i] * alpha;
+        for (int i = 0; i < Packs; ++i) S::at(c + j * c_step + i * Lanes).pack += sum[j][i] * alpha;
       }
       return;
     }
@@ -67,7 +68,7 @@ struct BlockProduct {
 #pragma GCC unroll 8
     for (int j = 0; j < Width; ++j) {
 #pragma GCC unroll 3
-      for (int i = 0; i < Packs; ++i) S::at(edge[j] + i * Lanes) = sum[j][i];
+      for (int i = 0; i < Packs; ++i) S::at(edge[j] + i * Lanes).pack = sum[j][i];
     }
     for (Size j = 0; j < columns; ++j) {
       for (Size i = 0; i < rows; ++i) c[j * c_step + i] += edge[j][i] * alpha;
@@ -112,9 +113,10 @@ struct Dot {
     Size i = 0;
     for (; i + 4 * Lanes <= n; i += 4 * Lanes) {
 #pragma GCC unroll 4
-      for (int k = 0; k < 4; ++k) sum[k] += S::at(x + i + k * Lanes) * S::at(y + i + k * Lanes);
+      for (int k = 0; k < 4; ++k)
+        sum[k] += S::at(x + i + k * Lanes).pack * S::at(y + i + k * Lanes).pack;
     }
-    for (; i + Lanes <= n; i += Lanes) sum[0] += S::at(x + i) * S::at(y + i);
+    for (; i + Lanes <= n; i += Lanes) sum[0] += S::at(x + i).pack * S::at(y + i).pack;
     const typename S::Pack lanes = (sum[0] + sum[1]) + (sum[2] + sum[3]);
     double total = 0;
     for (int k = 0; k < Lanes; ++k) total += lanes[k];
@@ -128,7 +130,7 @@ struct Axpy {
   DPPKIT_INLINE static void run(double alpha, const double* x, double* y, Size n) {
     using S = Simd<Lanes>;
     Size i = 0;
-    for (; i + Lanes <= n; i += Lanes) S::at(y + i) += S::at(x + i) * alpha;
+    for (; i + Lanes <= n; i += Lanes) S::at(y + i).pack += S::at(x + i).pack * alpha;
     for (; i < n; ++i) y[i] += alpha * x[i];
   }
 };

@@ -22,17 +22,22 @@ int simd_lanes();
 void limit_simd_lanes(int lanes);
 int simd_lane_limit();
 
+// Packs travel by reference: passing them by value would depend on the instruction set.
 template <int Lanes>
 struct Simd {
-  // An alias declaration would lose these attributes in a template.
+  // An alias declaration would lose the attribute in a template.
   // NOLINTNEXTLINE(modernize-use-using)
-  typedef double Pack __attribute__((vector_size(Lanes * 8), aligned(8), may_alias));
+  typedef double Pack __attribute__((vector_size(Lanes * 8)));
 
-  // Packs travel by reference: passing them by value would depend on the instruction set.
+  // A pack at any double of an array. Only a packed member stays unaligned for Clang as well.
+  struct __attribute__((packed, may_alias)) Slot {
+    Pack pack;
+  };
+
   // NOLINTNEXTLINE(readability-non-const-parameter): callers write through the result.
-  DPPKIT_INLINE static Pack& at(double* address) { return *reinterpret_cast<Pack*>(address); }
-  DPPKIT_INLINE static const Pack& at(const double* address) {
-    return *reinterpret_cast<const Pack*>(address);
+  DPPKIT_INLINE static Slot& at(double* address) { return *reinterpret_cast<Slot*>(address); }
+  DPPKIT_INLINE static const Slot& at(const double* address) {
+    return *reinterpret_cast<const Slot*>(address);
   }
 };
 

@@ -19,11 +19,11 @@ struct StripProduct {
       typename Vectors::Pack even{};
       typename Vectors::Pack odd{};
       for (std::ptrdiff_t j = 0; j + 1 < n; j += 2) {
-        even += x[j] * Vectors::at(a + j * step + first);
-        odd += x[j + 1] * Vectors::at(a + (j + 1) * step + first);
+        even += x[j] * Vectors::at(a + j * step + first).pack;
+        odd += x[j + 1] * Vectors::at(a + (j + 1) * step + first).pack;
       }
-      if (n % 2 == 1) even += x[n - 1] * Vectors::at(a + (n - 1) * step + first);
-      Vectors::at(out + first) = even + odd;
+      if (n % 2 == 1) even += x[n - 1] * Vectors::at(a + (n - 1) * step + first).pack;
+      Vectors::at(out + first).pack = even + odd;
     }
     if constexpr (Lanes > 1) run<Lanes / 2>(a, step, n, x, out, first);
   }
@@ -36,10 +36,10 @@ struct StripRankTwo {
                                 std::ptrdiff_t first) {
     using Vectors = Simd<Lanes>;
     for (; first + Lanes <= n; first += Lanes) {
-      const typename Vectors::Pack xs = Vectors::at(x + first);
-      const typename Vectors::Pack us = Vectors::at(u + first);
+      const typename Vectors::Pack xs = Vectors::at(x + first).pack;
+      const typename Vectors::Pack us = Vectors::at(u + first).pack;
       for (std::ptrdiff_t j = 0; j < n; ++j)
-        Vectors::at(a + j * step + first) += y[j] * xs + v[j] * us;
+        Vectors::at(a + j * step + first).pack += y[j] * xs + v[j] * us;
     }
     if constexpr (Lanes > 1) run<Lanes / 2>(a, step, n, x, y, u, v, first);
   }

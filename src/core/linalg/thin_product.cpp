@@ -16,9 +16,9 @@ struct ThinProduct {
     Pack second[Width] = {};
     Pack third[Width] = {};
     for (std::ptrdiff_t k = 0; k < depth; ++k) {
-      const Pack x = S::at(a + k * rows);
-      const Pack y = S::at(a + k * rows + Lanes);
-      const Pack z = S::at(a + k * rows + 2 * Lanes);
+      const Pack x = S::at(a + k * rows).pack;
+      const Pack y = S::at(a + k * rows + Lanes).pack;
+      const Pack z = S::at(a + k * rows + 2 * Lanes).pack;
 #pragma GCC unroll 8
       for (int j = 0; j < Width; ++j) {
         const double factor = b.data[k * b.row_step + j * b.column_step];
@@ -29,9 +29,9 @@ struct ThinProduct {
     }
 #pragma GCC unroll 8
     for (int j = 0; j < Width; ++j) {
-      S::at(c + j * rows) = first[j];
-      S::at(c + j * rows + Lanes) = second[j];
-      S::at(c + j * rows + 2 * Lanes) = third[j];
+      S::at(c + j * rows).pack = first[j];
+      S::at(c + j * rows + Lanes).pack = second[j];
+      S::at(c + j * rows + 2 * Lanes).pack = third[j];
     }
   }
 

@@ -18,12 +18,12 @@ struct CatchUp {
 #pragma GCC unroll 4
     for (int j = 0; j < Width; ++j) {
       rows[j] = picked + (first + j) * (first + j + 1) / 2;
-      top[j] = S::at(strip + (first + j) * height);
-      bottom[j] = S::at(strip + (first + j) * height + Lanes);
+      top[j] = S::at(strip + (first + j) * height).pack;
+      bottom[j] = S::at(strip + (first + j) * height + Lanes).pack;
     }
     for (std::ptrdiff_t s = 0; s < first; ++s) {
-      const Pack upper = S::at(strip + s * height);
-      const Pack lower = S::at(strip + s * height + Lanes);
+      const Pack upper = S::at(strip + s * height).pack;
+      const Pack lower = S::at(strip + s * height + Lanes).pack;
 #pragma GCC unroll 4
       for (int j = 0; j < Width; ++j) {
         top[j] -= upper * rows[j][s];
@@ -37,10 +37,10 @@ struct CatchUp {
         top[j] -= top[s] * rows[j][first + s];
         bottom[j] -= bottom[s] * rows[j][first + s];
       }
-      S::at(strip + (first + j) * height) = top[j] *= rows[j][first + j];
-      S::at(strip + (first + j) * height + Lanes) = bottom[j] *= rows[j][first + j];
-      S::at(values) -= top[j] * top[j];
-      S::at(values + Lanes) -= bottom[j] * bottom[j];
+      S::at(strip + (first + j) * height).pack = top[j] *= rows[j][first + j];
+      S::at(strip + (first + j) * height + Lanes).pack = bottom[j] *= rows[j][first + j];
+      S::at(values).pack -= top[j] * top[j];
+      S::at(values + Lanes).pack -= bottom[j] * bottom[j];
     }
   }
 
