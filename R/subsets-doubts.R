@@ -6,7 +6,10 @@ warn_about_read <- function(sets, table, layout) {
     warn_near_duplicates(items)
     warn_joined_items(sets, items)
     warn_comments(items)
+    warn_brackets(items)
   }
+  if (layout$format != "incidence") warn_placeholders(items, table, layout)
+  if (layout$format == "basket" && layout$may_hide_header) warn_repeated_names(table, layout)
   warn_rounded_ids(if (is.character(items)) items)
   if (layout$format == "long") warn_rounded_ids(utils::head(names(sets), 1000))
   if (layout$may_hide_header) warn_unseen_header(table, layout)
@@ -38,12 +41,81 @@ accent_twins <- function(items) {
 }
 
 warn_comments <- function(items) {
-  comments <- items[startsWith(items, "# ")]
+  comments <- items[startsWith(items, "# ") | startsWith(items, "```")]
   if (length(comments) > 0) {
     warn(
       "label", "%s looks like a comment but is read as an item. Remove it, or use `skip`.",
       list_labels(comments[1])
     )
+  }
+}
+
+# Lists printed by another language, such as ["tea", "milk"], fall apart at their commas.
+warn_brackets <- function(items) {
+  opens <- items[grepl("^[[{][^]}]*$", items)]
+  if (length(opens) > 0 && any(grepl("^[^[{]*[]}]$", items))) {
+    warn(
+      "label", paste(
+        "The bracket in %s is read as part of the label. Remove the brackets around the sets, or",
+        "parse the file into a list for `as_subsets()`."
+      ), list_labels(opens[1])
+    )
+  }
+}
+
+PLACEHOLDERS <- c(
+  "nan", "NaN", "null", "NULL", "None", "#N/A", "N/A", "n/a", "<NA>", "\\N", "?", "-"
+)
+
+# 0 and -1 are ordinary ids, unless baskets repeat them.
+warn_placeholders <- function(items, table, layout) {
+  found <- if (is.character(items)) intersect(PLACEHOLDERS, items)
+  if (length(found) == 0 && layout$format == "basket") {
+    text <- preview_rows(table, layout$rows, utils::head(layout$items, 200))
+    found <- Filter(function(label) mean(rowSums(text == label) > 1) > 0.1, c("0", "-1"))
+  }
+  if (length(found) > 0) {
+    warn(
+      "label", "%s is read as an item, but looks like a filler. If it is, leave those cells blank.",
+      list_labels(found[1])
+    )
+  }
+}
+
+# A table with a column for each item, marked by repeating the item's name.
+warn_repeated_names <- function(table, layout) {
+  text <- preview_rows(table, layout$rows)
+  if (nrow(text) < 4 || ncol(text) < 3 || !all(nzchar(text[1, ]))) return(invisible())
+  has_gaps <- any(text[, -1] != "" & text[, -ncol(text)] == "")
+  if (has_gaps && all(text == "" | text == text[1, col(text)])) {
+    warn(
+      "header", paste(
+        "Each column holds only its label on %s, so that may be a header. It is read as data:",
+        "set `header` to TRUE or FALSE."
+      ), row_place(table, layout$rows[1])
+    )
+  }
+}
+
+AMOUNT_NAMES <- "^(quantity|qty|units|count|freq|n|value|bought|purchased|present)$"
+
+# A melted table lists the items that a set lacks too, and a ledger lists returns.
+warn_absent_rows <- function(table, layout) {
+  for (column in layout$ignored[grepl(AMOUNT_NAMES, plain_name(layout$names[layout$ignored]))]) {
+    cells <- table_column(table, layout$rows, column)
+    distinct <- unique(cells)
+    amounts <- tolower(cell_text(table, distinct))
+    absent <- distinct[grepl("^(0([.,]0+)?$|-[0-9]|false$|no$)", amounts)]
+    rows <- layout$rows[cells %in% absent]
+    if (length(rows) > 0) {
+      warn(
+        "amount", paste(
+          "Column %s is zero, negative or false on %s, the first at %s, but their items are read",
+          "as present. Remove those rows if they are not."
+        ), list_labels(layout$names[column]), count_of(length(rows), table$unit),
+        row_place(table, rows[1])
+      )
+    }
   }
 }
 

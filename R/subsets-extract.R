@@ -89,6 +89,7 @@ long_entries <- function(table, layout, empty) {
   rows <- layout$rows
   if (length(rows) == 0) return(new_entries(integer(), integer(), integer(), 0L))
   check_row_lengths(table, layout)
+  warn_absent_rows(table, layout)
   sets <- long_sets(table, rows, layout$id)
   if (!is.null(table$declared)) { # write_subsets() chose this order
     order <- unique(sets$codes)

@@ -32,7 +32,7 @@ stem_of_names <- function(view) {
 # NULL unless `cols` or the header names part of a layout.
 format_from_names <- function(view) {
   stem <- stem_of_names(view)
-  if (isTRUE(is_item_name(stem))) return("basket")
+  if (any(is_item_name(stem), length(numbered_item_columns(view$names)) > 0)) return("basket")
   if (view$chosen && length(view$columns) == 2) return("long")
   if (!is.null(stem) || view$overflows) return(NULL)
   is_item <- is_item_name(view$names)
@@ -42,7 +42,8 @@ format_from_names <- function(view) {
 
 names_long_layout <- function(view) {
   is_item <- is_item_name(view$names)
-  if (!any(is_item) || !any(is_id_name(view$names))) return(FALSE)
+  is_wide <- length(numbered_item_columns(view$names)) > 0
+  if (is_wide || !any(is_item) || !any(is_id_name(view$names))) return(FALSE)
   if (length(is_item) == 2 || identical(view$names, c("set", "item", "weight"))) return(TRUE)
   # "id, item, item, item" is a wide table, and among columns of marks "item" is one more.
   !anyDuplicated(plain_name(view$names[is_item])) && anyNA(mark_values(view$text[, -1]))

@@ -2,7 +2,8 @@
 
 ID_SUFFIX <- "(id|no|nr|num|number|key|code)?$"
 BASKET_NAMES <- paste0(
-  "^(basket|order|transaction|trans|txn|tx|tid|invoice|receipt|cart|set|subset|session|ticket|",
+  "^(sales?|purchase|customer|shopping)?",
+  "(basket|order|transaction|trans|txn|tx|tid|invoice|receipt|cart|set|subset|session|ticket|",
   "bill|playlist|registry|visit|trip|purchase|sale)", ID_SUFFIX
 )
 OWNER_NAMES <- paste0("^(id|user|customer|client|member|person|shopper)", ID_SUFFIX)
@@ -23,6 +24,13 @@ numbered_stem <- function(names) {
   numbers <- suppressWarnings(as.double(substring(names, nchar(stems) + 1)))
   if (length(names) == 0 || anyNA(numbers) || any(stems != stems[1])) return(NULL)
   if (numbers[1] <= 1 && all(diff(numbers) == 1)) stems[1]
+}
+
+# The places of "Item 1", "Item 2", ... among other names; none unless there are two or more.
+numbered_item_columns <- function(names) {
+  plain <- plain_name(names)
+  found <- which(grepl("[0-9]$", plain) & is_item_name(sub("[0-9]+$", "", plain)))
+  if (length(found) > 1 && !is.null(numbered_stem(names[found]))) found else integer()
 }
 
 # The first of `rows` as a matrix of text, in which blank cells and bare NAs are "".
@@ -166,7 +174,8 @@ names_basket_columns <- function(cells, body, sizes, rectangular) {
 
 # Numbered names, unless the items below are numbered in the same way.
 numbers_columns <- function(cells, body, rectangular) {
-  stem <- numbered_stem(if (cells[1] == "" || is_id_name(cells[1])) cells[-1] else cells)
+  stem <- numbered_stem(if (cells[1] == "" || is_id_name(cells[1])) cells[-1] else cells) %||%
+    numbered_stem(cells[numbered_item_columns(cells)])
   if (is.null(stem)) return(FALSE)
   if (stem == "") return(all(length(cells) > 1, rectangular, !is_number_text(body)))
   !any(sub("[0-9]+$", "", plain_name(unique(as.vector(body)))) == stem)

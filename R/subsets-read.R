@@ -10,6 +10,7 @@
 #' * **long**: a basket id and one item in each row, in any order of rows. Other columns are
 #'   ignored, except that the columns `set`, `item`, `weight` of [write_subsets()] give weights.
 #'   Sets are sorted by id if the ids are whole numbers, and else keep the order of the file.
+#'   Where a basket is one customer on one day, name both: `cols = c("member", "date", "item")`.
 #' * **incidence**: a row for each set and a column for each item, holding 0 and 1 or `FALSE` and
 #'   `TRUE`. The first column may hold ids. A row of zeros is always kept, as an empty set.
 #'
@@ -115,7 +116,7 @@ describe_layout <- function(table, layout) {
     paste(layout$format, "layout"),
     if (length(layout$id) > 0) paste("ids in", column(layout$id)),
     if (layout$format == "long") paste("items in", column(layout$items)),
-    if (length(layout$ignored) > 0) paste(column(layout$ignored), "ignored"),
+    if (length(layout$ignored) > 0) paste("ignoring", column(layout$ignored)),
     if (layout$header) paste("header on", row_place(table, layout$top)) else "no header",
     if (titles > 0) paste(count_of(titles, "title row"), "skipped"),
     if (length(layout$copies) > 0) "copies of the header skipped"

@@ -30,7 +30,47 @@ complete_long_roles <- function(roles, view) {
       ), list_labels(view$names %||% view$columns, 10)
     )
   }
-  roles
+  check_rival_ids(roles, view)
+  c(roles, list(ignored = setdiff(seq_along(view$columns), unlist(roles))))
+}
+
+# A customer's sets may be all that they ever bought, or each visit. So unless the id is named for
+# a basket, no other column may offer a second grouping of the rows.
+check_rival_ids <- function(roles, view) {
+  text <- view$text
+  if (isTRUE(grepl(BASKET_NAMES, plain_name(view$names[roles$id])))) return(invisible())
+  others <- setdiff(seq_len(ncol(text)), unlist(roles))
+  is_rival <- function(k) groups_rows_otherwise(text[, k], text[, roles$id], text[, roles$items])
+  rival <- Find(is_rival, others)
+  if (is.null(rival)) return(invisible())
+  as_cols <- function(k) {
+    if (isTRUE(all(nzchar(view$names[k]))) && !is.null(view$names)) {
+      return(sprintf("`cols = c(%s)`", list_labels(view$names[k])))
+    }
+    sprintf("`cols = c(%s)`", toString(view$columns[k]))
+  }
+  columns <- c(roles$id, rival, roles$items)
+  abort(
+    "ambiguous", paste(
+      "Two columns could group the rows into sets. Set %s for a set per pair of their values,",
+      "or %s or %s to go by one of them."
+    ), as_cols(columns), as_cols(columns[-2]), as_cols(columns[-1])
+  )
+}
+
+DATE_PATTERN <- paste0(
+  "^([0-9]{4}[-/.][0-9]{1,2}[-/.][0-9]{1,2}|[0-9]{1,2}[-/. ]([0-9]{1,2}|[A-Za-z]{3})[-/. ][0-9]{2})"
+)
+
+# Whether `column` holds dates, or ids whose rows stand together, that neither follow from the item
+# nor merely gather whole sets of `id`.
+groups_rows_otherwise <- function(column, id, item) {
+  follows_from <- function(key) all(column == column[match(key, key)])
+  if (anyDuplicated(item) > 0 && follows_from(item)) return(FALSE)
+  is_date <- share_of(column, grepl(DATE_PATTERN, column)) > 0.9
+  runs <- rle(column)$values
+  is_id <- all(!anyDuplicated(runs), length(runs) > 2, length(runs) < 0.8 * length(column))
+  if (anyDuplicated(id) == 0) is_id else (is_id || is_date) && !follows_from(id)
 }
 
 named_long_roles <- function(view) {
@@ -50,6 +90,19 @@ one_if_alike <- function(columns, text) {
 
 basket_roles <- function(view) {
   if (length(view$columns) < 2 || view$chosen) return(list())
+  roles_beside_numbered_items(view) %||% roles_of_first_column(view)
+}
+
+# In "order, date, item 1, item 2" the header says which columns hold no items.
+roles_beside_numbered_items <- function(view) {
+  numbered <- numbered_item_columns(view$names)
+  others <- setdiff(which(nzchar(view$names)), numbered)
+  if (length(numbered) == 0 || length(others) == 0) return(NULL)
+  id <- Find(function(k) is_id_name(view$names[k]), others)
+  list(id = id, items = setdiff(seq_along(view$columns), others), ignored = setdiff(others, id))
+}
+
+roles_of_first_column <- function(view) {
   enough <- nrow(view$text) > 2 | !is.null(view$names)
   has_ids <- if (has_id_name_first(view)) {
     is.null(numbered_stem(view$names))

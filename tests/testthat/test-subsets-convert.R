@@ -33,6 +33,7 @@ test_that("arules transactions are read without arules", {
   attr(transactions, "class") <- structure("transactions", package = "arules")
   expect_identical(as_subsets(transactions), sets)
   expect_identical(compress_sets(transactions, c("c", "b", "a"))$positions, c(3L, 1L, 2L))
+  expect_identical(dpp_diagnose(transactions), dpp_diagnose(sets))
   attr(transactions, "itemInfo") <- NULL # nolint: object_name_linter.
   expect_error(as_subsets(transactions), class = "dppkit_error_object")
 })
