@@ -16,7 +16,7 @@ scatter_data <- function(x, cluster) {
   if (names_files(x)) {
     labels <- call_workers(link, "shard_read", each = lapply(deal(length(x)), function(i) x[i]))
     items <- normalize_labels(unique(unlist(lapply(labels, label_text))))
-    items <- sort(items, method = "radix")
+    items <- sort_labels(items)
     call_workers(link, "shard_adopt_items", items)
   } else {
     x <- as_training_sets(x)

@@ -52,6 +52,7 @@ dpp_cv <- function(x, ..., penalty = "ridge", lambda = NULL, rank = NULL, skew_r
   unit <- if (control$ridge_weights == "frequency") mean(smoothed_frequency(data)) else 1
   lambda <- penalty_path(penalty, lambda, nlambda, unit)
   specs <- candidate_specs(data, method, penalty, lambda, rank, skew_rank, features, control)
+  warn_shares_as_counts(data, specs[[1]])
 
   jobs <- expand.grid(fold = seq_len(max(foldid)), spec = seq_along(specs))
   on.exit(close_progress())

@@ -31,7 +31,7 @@ count_data <- function(data) {
 }
 
 as_training_sets <- function(x) {
-  if (inherits(x, "subsets")) return(check_subsets(x))
+  if (!isS4(x) && inherits(x, "subsets")) return(check_subsets(x))
   if (names_files(x)) read_set_files(x) else as_subsets(x)
 }
 

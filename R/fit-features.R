@@ -28,6 +28,33 @@ check_fit_features <- function(features, items) {
   )
 }
 
+# Rounding can leave the minor of such a set just above 0, so the solver cannot be left to notice.
+check_sets_independent <- function(features, data) {
+  dependent <- Find(Negate(is.null), over_shards(data, "shard_dependent_set", features$basis))
+  if (is.null(dependent)) return(invisible())
+  abort(
+    "impossible", paste(
+      "The set of %s has probability zero, as its items have linearly dependent `features`.",
+      "Add features that tell them apart."
+    ), list_labels(data$items[dependent])
+  )
+}
+
+# The first set whose rows of `basis` are dependent, or NULL. Only tiny minors need a closer look.
+shard_dependent_set <- function(shard, basis) {
+  size <- sqrt(rowSums(basis^2))
+  unit <- basis / ifelse(size > 1e-14, size, Inf)
+  kernel <- new_dpp_kernel("factored", seq_len(nrow(unit)), factors = unit)
+  sets <- shard$sets
+  suspects <- which(core_log_weights(kernel, sets) < log(1e-10))
+  starts <- cumsum(c(0, sets$sizes))
+  for (k in suspects) {
+    set <- sets$positions[starts[k] + seq_len(sets$sizes[k])]
+    if (qr(t(unit[set, , drop = FALSE]))$rank < length(set)) return(set)
+  }
+  NULL
+}
+
 # The fitted kernel on the items that are the rows of `features`.
 kernel_on_features <- function(fit, features) {
   weights <- fit_feature_factor(fit)

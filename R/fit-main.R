@@ -44,11 +44,11 @@
 #' @param init The start: `"wishart"` or `"basic"` (random, as in the papers), `"moments"` (from
 #'   item and pair frequencies), a matrix `L` (`W` with `features`), or an earlier fit. `"auto"`
 #'   starts `"lbfgs"` from the item frequencies, `"proximal"` from the moments and the others from
-#'   `"wishart"`.
+#'   `"wishart"`. Only `"lbfgs"` can leave a diagonal start; the others end at independent items.
 #' @param restarts The number of further runs from random starts; the best is kept. They run in
 #'   parallel, with the same result, under a `future::plan()`. By default only a dense `"lbfgs"`
-#'   fit restarts, and only when a random start was its best: until three runs agree, and at most
-#'   12 times.
+#'   fit from `init = "auto"` restarts: until several runs agree, at most 12 times, and less or not
+#'   at all on large problems.
 #' @param control Settings from [dpp_control()], checkpoints among them.
 #' @param cluster A cluster from the parallel package over which to spread the sets. If `x` names
 #'   files, the workers read them. When a worker dies, the error carries the last iterate as `$fit`.

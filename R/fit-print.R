@@ -67,7 +67,7 @@ fit_report <- function(fit) {
       "A DPP fitted to %s of %s: %s.", count_of(fit$data$n, "set"),
       count_of(length(fit$items), "item"), describe_model(fit)
     ),
-    describe_gain(fit), describe_status(fit),
+    describe_gain(fit), describe_status(fit), describe_stall(fit),
     if (forced > 0) {
       sprintf(
         "%s: the fit draws no set of fewer than %s.",
@@ -122,6 +122,16 @@ describe_status <- function(fit) {
   paste0(
     outcome, " ", count_of(fit$iterations, "iteration"), " of \"", fit$method, "\"", starts, "."
   )
+}
+
+# A full kernel can express independent items, so its maximum is not below them.
+describe_stall <- function(fit) {
+  is_full <- all(is.null(fit$rank), is.null(fit$feature_factor), !has_penalty(fit))
+  is_below <- fit$loglik < independent_loglik(fit$data$frequency) - SAME_MAXIMUM
+  if (!all(is_full, is_below, fit$converged, fit$method != "lbfgs", fit$smoothing == 0)) {
+    return(NULL)
+  }
+  "The method slowed down short of the maximum: lower `tol`, or use the default method."
 }
 
 # With over two parameters a set, much of an unpenalised gain is chance.

@@ -97,6 +97,19 @@ report_data <- function(task) {
     )
   }
   if (largest > 0 && is.null(task$spec$features)) report_extreme_items(task)
+  warn_shares_as_counts(data, task$spec)
+}
+
+# Different sets that weigh less than 2 in all cannot have been counted.
+warn_shares_as_counts <- function(data, spec) {
+  if (spec$control$smoothing > 0 && data$n < 2 && !all(data$counts == 0 | is_always_seen(data))) {
+    warn(
+      "weights", paste(
+        "The weights sum to %.3g, but smoothing takes them for counts and will swamp them.",
+        "Scale them to the number of sets seen, or use `dpp_control(smoothing = 0)`."
+      ), data$n
+    )
+  }
 }
 
 report_extreme_items <- function(task) {

@@ -1,9 +1,5 @@
 # The search over starts, and over the number of forced directions.
 
-# Automatic restarts end after this many, or after about this many multiplications.
-MOST_AUTO_RESTARTS <- 12
-AUTO_RESTART_WORK <- 2e10
-
 # A structured fit with more parameters than this races its starts only for a short heat.
 HEAT_FROM <- 1e5
 HEAT_ITERATIONS <- 25
@@ -12,28 +8,20 @@ best_run <- function(task, restarts) {
   if (length(task$active) == 0) return(trivial_run(task))
   spec <- task$spec
   by_frequency <- identical(spec$init, "auto") && is_plain_lbfgs(spec)
-  first <- if (by_frequency) race_starts(task) else climb(task, first_start(task))
-  if (first$status == "impossible") abort_impossible(spec)
+  first <- if (by_frequency) race_starts(task) else run_from_init(task)
+  if (first$status == "impossible") {
+    abort("impossible", "The start gives some set probability zero. Use another `init`.")
+  }
   runs <- if (!is.null(restarts)) {
     in_parallel <- is.null(task$data$cluster) && is.null(spec$control$checkpoint)
-    forced <- ncol(first$model$V)
-    map_seeded(restarts, function(i) restart(task, forced), in_parallel)
-  } else if (isTRUE(first$from_noise) && !spec$structured) {
+    map_seeded(restarts, function(i) restart(task, first, i), in_parallel)
+  } else if (identical(spec$init, "auto") && spec$method == "lbfgs" && !spec$structured) {
     automatic_restarts(task, first)
   }
   runs <- c(list(first), runs)
   best <- at_least_independent(task, settle_lone_items(task, Reduce(better_run, runs)))
   best$starts <- field_of(runs, "objective")
   best
-}
-
-automatic_restarts <- function(task, first) {
-  runs <- list(first)
-  allowed <- affordable_restarts(task, first)
-  while (length(runs) <= allowed && !is_confirmed(field_of(runs, "objective"))) {
-    runs <- c(runs, list(restart(task, ncol(first$model$V))))
-  }
-  runs[-1]
 }
 
 field_of <- function(parts, name) vapply(parts, `[[`, 0, name)
@@ -44,14 +32,21 @@ trivial_run <- function(task) {
   list(model = model, loglik = 0, objective = 0, trace = matrix(0, 1, 4), status = "converged")
 }
 
+run_from_init <- function(task) {
+  start <- first_start(task)
+  run <- climb(task, start)
+  if (is.character(task$spec$init)) run else shake_given_start(task, start, run)
+}
+
 first_start <- function(task) {
   init <- task$spec$init
   if (!identical(init, "auto")) return(start_model(task, init))
   if (is.null(task$spec$features)) return(smooth_start(task))
-  # Equal eigenvalues that give the data's mean size.
+  # Eigenvalues near those that give the data's mean size. Equal ones can be a stationary point.
   rank <- task_rank(task)
   share <- min(sum(task$frequency) / rank, 0.9)
-  factor_model(sqrt(odds(share)) * core_orthonormal_basis(gaussian_matrix(task$rows, rank)))
+  basis <- core_orthonormal_basis(gaussian_matrix(task$rows, rank))
+  factor_model(sqrt(odds(share)) * (basis + 0.3 * start_noise(task, rank)))
 }
 
 # The proximal method is slow to travel far, so it starts from a quick L-BFGS fit with the nuclear
@@ -68,15 +63,6 @@ smooth_start <- function(task) {
   smooth$spec$control[c("tol", "max_iter", "checkpoint")] <- list(1e-6, 100, NULL)
   model <- run_estimator(smooth, frequency_start(smooth, 0, 0.3))$model
   list(L = 0.9 * tcrossprod(model$U) + diag(0.1 * odds(task$frequency), task$rows))
-}
-
-abort_impossible <- function(spec) {
-  cause <- if (is.null(spec$features)) {
-    "The start is singular on the items of some set. Use another `init`."
-  } else {
-    "The items of some set have linearly dependent `features`. Add features that tell them apart."
-  }
-  abort("impossible", "A set has probability zero at the start of the fit. %s", cause)
 }
 
 # The first wins ties.
@@ -114,26 +100,6 @@ run_from_frequencies <- function(task, forced, rival = -Inf) {
 
 is_large_structured <- function(task) {
   task$rows * (task_rank(task) + task$spec$skew_rank) > HEAT_FROM
-}
-
-restart <- function(task, forced) {
-  spec <- task$spec
-  if (is_plain_lbfgs(spec) && !is_random_start(spec$init)) {
-    return(climb(task, frequency_start(task, forced, 0.5)))
-  }
-  climb(task, start_model(task, if (is_random_start(spec$init)) spec$init else "wishart"))
-}
-
-is_random_start <- function(init) identical(init, "wishart") || identical(init, "basic")
-
-# Three starts that end alike are taken to have found the top.
-is_confirmed <- function(objectives) sum(objectives > max(objectives) - 1e-3) >= 3
-
-# Counted, not timed, so that the result does not depend on the machine.
-affordable_restarts <- function(task, run) {
-  sizes <- seq_along(task$data$sizes) - 1
-  pass <- 20 * sum(task$data$sizes * sizes^2) * min(1, 1e4 / task$data$n)
-  min(MOST_AUTO_RESTARTS, AUTO_RESTART_WORK %/% (nrow(run$trace) * (4 * task$rows^3 + pass)))
 }
 
 # A ridge takes a rare item's factors to zero, but only in the limit. Such an item is independent of

@@ -32,6 +32,7 @@ fit_spec <- function(data, method, penalty, lambda, rank, skew_rank, features, i
   check_model_suits(spec, data)
   check_control_suits(spec, data)
   check_fit_size(spec, data)
+  if (!is.null(spec$features)) check_sets_independent(spec$features, data)
   spec
 }
 

@@ -18,6 +18,7 @@ matrix_root <- function(L, rank = nrow(L)) {
 # `init` is the name of a start, a matrix or a kernel.
 start_model <- function(task, init) {
   if (is.matrix(init)) init <- kernel_of_start(task, init)
+  if (!is.character(init)) init <- rescale_start(task, init)
   if (is_ready_start(task, init)) return(list(L = definite_kernel(init$L)))
   if (!is.character(init)) return(start_from_kernel(task, init))
   rows <- task$rows
@@ -28,6 +29,25 @@ start_model <- function(task, init) {
     moments = project_on_features(task, moment_root(task))
   )
   adapt_model(task, factor_model(U))
+}
+
+# The likelihood is so flat far from the data's scale that a solver would stop at once.
+rescale_start <- function(task, kernel) {
+  if (inherits(kernel, "dpp_fit") || kernel$storage == "points" || ncol(kernel$forced) > 0) {
+    return(kernel)
+  }
+  is_dense <- kernel$storage == "dense"
+  own <- if (is_dense) diag(kernel$L) else rowSums(kernel$factors^2) + (kernel$diagonal %||% 0)
+  ratio <- stats::median(own[own > 0]) / stats::median(odds(task$frequency))
+  if (!is.finite(ratio) || abs(log10(ratio)) < 4) return(kernel)
+  inform("init", "`init` is far from the scale of the data, so it is divided by %.3g.", ratio)
+  if (is_dense) {
+    kernel$L <- kernel$L / ratio
+  } else {
+    kernel$factors <- kernel$factors / sqrt(ratio)
+    if (!is.null(kernel$diagonal)) kernel$diagonal <- kernel$diagonal / ratio
+  }
+  kernel
 }
 
 # Whether a kernel is already what a matrix estimator iterates on, which saves factoring it.

@@ -23,9 +23,9 @@ fit_task <- function(data, spec) {
   edge <- min(0.5 / total, frequency[frequency > 0], 0.01)
   list(
     data = data, spec = spec, active = active, always = which(always), lone = lone, total = total,
-    frequency = pmin(pmax(frequency, edge), 1 - edge),
+    frequency = pmin(pmax(frequency, edge), 1 - max(edge, 1e-8)),
     rows = ncol(spec$features$basis) %||% length(active),
-    most_forced = if (allows_forced(spec)) smallest else 0,
+    most_forced = if (allows_forced(spec)) max(smallest, 0) else 0,
     saved = new.env(parent = emptyenv())
   )
 }
@@ -76,7 +76,7 @@ task_metric <- function(task, model, ridge) {
   columns <- ncol(model$U) + 2 * ncol(model$A)
   if (!is.null(task$spec$features)) return(matrix(1, task$rows, 1 + columns))
   own <- pmax(1 - task$frequency, 0.1)^2
-  relating <- matrix(1 / (own / 8 + (ridge %||% 0)), task$rows, columns)
+  relating <- matrix(rep(1 / (own / 8 + (ridge %||% 0)), columns), task$rows)
   if (!task$spec$structured) diag(relating) <- 1 / (own + (ridge %||% 0))
   cbind(1 / own, relating, matrix(rep(1 / own, ncol(model$V)), task$rows))
 }

@@ -36,12 +36,12 @@ dpp_fit(
 \item{init}{The start: \code{"wishart"} or \code{"basic"} (random, as in the papers), \code{"moments"} (from
 item and pair frequencies), a matrix \code{L} (\code{W} with \code{features}), or an earlier fit. \code{"auto"}
 starts \code{"lbfgs"} from the item frequencies, \code{"proximal"} from the moments and the others from
-\code{"wishart"}.}
+\code{"wishart"}. Only \code{"lbfgs"} can leave a diagonal start; the others end at independent items.}
 
 \item{restarts}{The number of further runs from random starts; the best is kept. They run in
 parallel, with the same result, under a \code{future::plan()}. By default only a dense \code{"lbfgs"}
-fit restarts, and only when a random start was its best: until three runs agree, and at most
-12 times.}
+fit from \code{init = "auto"} restarts: until several runs agree, at most 12 times, and less or not
+at all on large problems.}
 
 \item{control}{Settings from \code{\link[=dpp_control]{dpp_control()}}, checkpoints among them.}
 

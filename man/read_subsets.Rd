@@ -61,6 +61,7 @@ the same number of cells.
 \item \strong{long}: a basket id and one item in each row, in any order of rows. Other columns are
 ignored, except that the columns \code{set}, \code{item}, \code{weight} of \code{\link[=write_subsets]{write_subsets()}} give weights.
 Sets are sorted by id if the ids are whole numbers, and else keep the order of the file.
+Where a basket is one customer on one day, name both: \code{cols = c("member", "date", "item")}.
 \item \strong{incidence}: a row for each set and a column for each item, holding 0 and 1 or \code{FALSE} and
 \code{TRUE}. The first column may hold ids. A row of zeros is always kept, as an empty set.
 }
