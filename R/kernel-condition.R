@@ -27,7 +27,7 @@ dpp_condition <- function(kernel, given = NULL, exclude = NULL) {
 match_condition <- function(kernel, given, exclude) {
   given <- match_items(given, kernel$items, "given")
   exclude <- match_items(exclude, kernel$items, "exclude")
-  both <- intersect(given, exclude)
+  both <- given[given %in% exclude]
   if (length(both) > 0) {
     abort("argument", "`given` and `exclude` both hold %s.", list_labels(kernel$items[both]))
   }

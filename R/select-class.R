@@ -14,7 +14,7 @@ new_selection <- function(kernel, task, picks) {
 selection_coordinates <- function(kernel, positions) {
   kept <- kernel[["condition"]]$kept
   switch(kernel$storage,
-    dense = kernel$L[, positions[seq_len(min(length(positions), 6))], drop = FALSE],
+    dense = core_matrix_columns(kernel$L, positions[seq_len(min(length(positions), 6))]),
     factored = kernel$factors,
     points = if (is.null(kept)) kernel$points$x else kernel$points$x[kept, , drop = FALSE]
   )

@@ -1,5 +1,7 @@
 // Bindings for select/.
 
+#include <algorithm>
+
 #include "binding.h"
 #include "core/select/selection.h"
 
@@ -20,6 +22,21 @@ std::vector<int> counted_from_one(std::vector<int> items) {
 }
 
 }  // namespace
+
+// x[, positions], at a fraction of the cost of R's indexing.
+// [[Rcpp::export(rng = false)]]
+SEXP core_matrix_columns(SEXP x, SEXP positions) {
+  return guarded([&] {
+    const ConstMatrixMap matrix = view_matrix(x);
+    const std::vector<int> columns = read_positions(positions, static_cast<int>(matrix.cols()));
+    Rcpp::NumericMatrix result = Rcpp::no_init(matrix.rows(), static_cast<int>(columns.size()));
+    double* next = result.begin();
+    for (const int column : columns) {
+      next = std::copy_n(matrix.data() + column * matrix.rows(), matrix.rows(), next);
+    }
+    return result;
+  });
+}
 
 // NULL for an impossible condition.
 // [[Rcpp::export(rng = false)]]

@@ -2,6 +2,7 @@
 // laziness is a tile of items rather than one item, so that catching up runs in SIMD registers.
 
 #include <algorithm>
+#include <cstdint>
 #include <cstring>
 #include <limits>
 #include <numeric>
@@ -20,12 +21,37 @@ constexpr double kBeyondDoubt = 1e10;  // times its floor, a residual needs no c
 constexpr double kErrorPerFloor = 0.5;
 
 // The dearer a call for entries, the more items share it.
-constexpr int kDenseHeight = 16;
+constexpr int kDenseHeight = 32;
 
 int computed_height(const Kernel& kernel) {
   if (!kernel.thread_safe()) return 512;
   return kernel.size() > 200000 ? 128 : 64;
 }
+
+// The factors of all tiles. Faulting in small pages takes as long as the arithmetic, so all but
+// small stores start on a huge page. The slack around them is never touched.
+class TileStore {
+ public:
+  TileStore() = default;
+  TileStore(Index tile_size, Index tiles) : tile_size_(tile_size) {
+    constexpr Index kHugePage = (Index{1} << 21) / sizeof(double);
+    const bool is_large = tile_size * tiles > kHugePage / 4;
+    buffer_.resize(tile_size * tiles + (is_large ? 2 * kHugePage : 0));
+    if (!is_large) return;
+    prefer_huge_pages(buffer_.data(), buffer_.size() * sizeof(double));
+    const auto address = reinterpret_cast<std::uintptr_t>(buffer_.data()) / sizeof(double);
+    offset_ = kHugePage - static_cast<Index>(address % kHugePage);
+  }
+
+  Index tile_size() const { return tile_size_; }
+  double* tile(int index) { return buffer_.data() + offset_ + index * tile_size_; }
+  const double* tile(int index) const { return buffer_.data() + offset_ + index * tile_size_; }
+
+ private:
+  Vector buffer_;
+  Index offset_ = 0;
+  Index tile_size_ = 0;
+};
 
 class LazyGreedy {
  public:
@@ -55,14 +81,13 @@ class LazyGreedy {
       const int item = -queue_.back().second;
       queue_.pop_back();
       const int tile = item / height_;
-      const double gain = criterion_.gain(item, residuals_.values[item]);
-      if (!stopping_.accepts(gain)) break;
+      if (stopping_.at_no_gain && !stopping_.accepts(gain_of(item))) break;
       if (done_[tile] < picks()) {
         refresh(tile);
       } else if (is_rounding_error(item)) {
         residuals_.values[item] = 0;
       } else {
-        pick(item, gain);
+        pick(item);
       }
       enqueue(tile);
     }
@@ -72,6 +97,7 @@ class LazyGreedy {
  private:
   int tile_count() const { return static_cast<int>(done_.size()); }
   int picks() const { return static_cast<int>(selection_.items.size()); }
+  double gain_of(int item) const { return criterion_.gain(item, residuals_.values[item]); }
 
   // Queues the tile's best item under a key that rises with its gain; ties go to the first item.
   void enqueue(int tile) {
@@ -87,22 +113,19 @@ class LazyGreedy {
     std::push_heap(queue_.begin(), queue_.end());
   }
 
-  double* factor_of(int tile) { return factors_.data() + tile * factors_.rows(); }
-
   // Entry t of an item's Cholesky row.
   double factor_entry(int item, int t) const {
-    return factors_(t * height_ + item % height_, item / height_);
+    return factors_.tile(item / height_)[t * height_ + item % height_];
   }
 
   void make_room() {
     const int room =
         stopping_.at_no_gain ? std::min(2 * picks() + 8, stopping_.size) : stopping_.size;
-    Matrix larger(static_cast<Index>(room) * height_, tile_count());
-    prefer_huge_pages(larger.data(), larger.size() * sizeof(double));
+    TileStore larger(static_cast<Index>(room) * height_, tile_count());
     for (int tile = 0; tile < tile_count(); ++tile) {
-      std::copy_n(factor_of(tile), done_[tile] * height_, &larger(0, tile));
+      std::copy_n(factors_.tile(tile), done_[tile] * height_, larger.tile(tile));
     }
-    factors_.swap(larger);
+    factors_ = std::move(larger);
   }
 
   // Each pick's entries lie on another page; asking for all at once overlaps the waits.
@@ -110,27 +133,29 @@ class LazyGreedy {
     const double* rows = dense_->matrix().data() + first;
     const Index n = kernel_.size();
     for (const int pick : missed) {
-      for (const int offset : {0, 8, kDenseHeight - 1})
-        __builtin_prefetch(rows + pick * n + offset);
+      for (int i = 0; i < height_; i += 8) __builtin_prefetch(rows + pick * n + i);
+      __builtin_prefetch(rows + pick * n + height_ - 1);
     }
-    for (int t = 0; t < missed.size; ++t) {
-      std::memcpy(out + t * kDenseHeight, rows + missed[t] * n, kDenseHeight * sizeof(double));
+    for (const int pick : missed) {
+      for (int i = 0; i < height_; i += kDenseHeight, out += kDenseHeight) {
+        std::memcpy(out, rows + pick * n + i, kDenseHeight * sizeof(double));
+      }
     }
   }
 
   void refresh(int tile) {
-    if (factors_.rows() < static_cast<Index>(picks()) * height_) make_room();
+    if (factors_.tile_size() < static_cast<Index>(picks()) * height_) make_room();
     const int first = tile * height_;
     const int count = std::min(height_, kernel_.size() - first);
     const ItemSpan missed(selection_.items.data() + done_[tile], picks() - done_[tile]);
-    MatrixMap entries(factor_of(tile) + done_[tile] * height_, height_, missed.size);
-    if (dense_ != nullptr && count == kDenseHeight) {
+    MatrixMap entries(factors_.tile(tile) + done_[tile] * height_, height_, missed.size);
+    if (dense_ != nullptr && count == height_) {
       copy_dense(first, missed, entries.data());
     } else {
       if (count < height_) std::fill_n(entries.data(), entries.size(), 0);
       kernel_.block({all_.data() + first, count}, missed, entries.topRows(count));
     }
-    catch_up(height_, done_[tile], picks(), picked_rows_.data(), factor_of(tile),
+    catch_up(height_, done_[tile], picks(), picked_rows_.data(), factors_.tile(tile),
              &residuals_.values[first]);
     done_[tile] = picks();
   }
@@ -153,13 +178,13 @@ class LazyGreedy {
     return value <= error;
   }
 
-  void pick(int item, double gain) {
+  void pick(int item) {
+    selection_.gains.push_back(gain_of(item));
     for (int t = 0; t < picks(); ++t) picked_rows_.push_back(factor_entry(item, t));
     picked_rows_.push_back(1 / std::sqrt(residuals_.values[item]));
 
     residuals_.values[item] = 0;
     selection_.items.push_back(item);
-    selection_.gains.push_back(gain);
   }
 
   const Kernel& kernel_;
@@ -168,7 +193,7 @@ class LazyGreedy {
   const DenseKernel* dense_;
   int height_;
   std::vector<int> done_;  // how many picks each tile knows of
-  Matrix factors_;  // a column of Cholesky rows for each tile, touched only as far as it has come
+  TileStore factors_;      // Cholesky rows, touched only as far as each tile has come
   Residuals residuals_;
   std::vector<int> all_;
   std::vector<std::pair<double, int>> queue_;  // a key and minus its item, one for each tile
