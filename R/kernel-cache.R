@@ -5,12 +5,12 @@
 kernel_stores <- new.env(parent = emptyenv())
 
 forget_store <- function(key) {
-  address <- format.default(key)
+  address <- core_address(key)
   if (!is.null(kernel_stores[[address]])) rm(list = address, envir = kernel_stores)
 }
 
 stored_under <- function(key) {
-  reference <- if (is.environment(key)) kernel_stores[[format.default(key)]]
+  reference <- if (is.environment(key)) kernel_stores[[core_address(key)]]
   if (!is.null(reference)) core_weak_value(reference)
 }
 
@@ -25,7 +25,7 @@ trust_kernel <- function(kernel) {
   store <- stored_under(key)
   if (is.null(store)) {
     store <- new.env(parent = emptyenv())
-    assign(format.default(key), core_weak_reference(key, store, forget_store), kernel_stores)
+    assign(core_address(key), core_weak_reference(key, store, forget_store), kernel_stores)
   }
   store$kernel <- kernel
   store$values <- new.env(parent = emptyenv())
@@ -37,4 +37,11 @@ cached <- function(kernel, key, value) {
   values <- (find_store(kernel) %||% find_store(check_kernel(kernel, "kernel")))$values
   if (is.null(values[[key]])) assign(key, value, envir = values)
   values[[key]]
+}
+
+# Like cached(), but keeps only the value for the latest `tag`.
+cached_latest <- function(kernel, key, tag, value) {
+  slot <- cached(kernel, key, new.env(parent = emptyenv()))
+  if (!identical(slot$entry$tag, list(tag))) slot$entry <- list(tag = list(tag), value = value)
+  slot$entry$value
 }

@@ -10,13 +10,17 @@ SAMPLING_METHODS <- c("auto", "spectral", "cholesky", "intermediate", "mcmc")
 #'
 #' | `method` | prepares in | draws in | suits |
 #' | --- | --- | --- | --- |
-#' | `"spectral"` | \eqn{N^3} or \eqn{N r^2} | \eqn{k^3} | most kernels |
-#' | `"cholesky"` | \eqn{N^3} or \eqn{N r^2} | \eqn{N^3} or \eqn{k r^3 \log N} | strong attraction |
+#' | `"spectral"` | \eqn{N^3} or \eqn{N r^2} | \eqn{k^3} | many draws |
+#' | `"cholesky"` | \eqn{N^3 / 3} or \eqn{N r^2} | \eqn{N k^2} or \eqn{k r^3 \log N} | few draws |
 #' | `"intermediate"` | a few passes over the items | \eqn{k^6} | very many points, k up to 150 |
 #' | `"mcmc"` | nothing | \eqn{k^2} a step | what nothing exact can reach |
 #'
-#' `"cholesky"` finds no eigenvectors of a dense kernel. `"intermediate"` never forms the kernel,
-#' which must be symmetric. `"auto"` takes the exact method that it expects to be quickest. It turns
+#' `"cholesky"` finds no eigenvectors of a dense kernel, and also copes with strong attraction. Its
+#' draws take \eqn{N^3} if that kernel is nonsymmetric or has forced directions. `"intermediate"`
+#' never forms the kernel, which must be symmetric.
+#'
+#' `"auto"` takes the exact method that it expects to be quickest for this one call, preparation
+#' included. In a long loop of small calls, `"spectral"` can be quicker overall. `"auto"` turns
 #' to `"mcmc"`, with a warning, only for over 100 items from more points than a full matrix allows,
 #' or for a size that a nonsymmetric kernel all but rules out.
 #'
@@ -117,7 +121,7 @@ check_draw_memory <- function(n, mean_size) {
 # Draws in the core's form, with `details` on how they were made.
 draw_compressed <- function(kernel, n, size, method, burn_in, thin) {
   n_items <- length(kernel$items)
-  check_draw_memory(n, min(size %||% 0, n_items))
+  if (n > 1) check_draw_memory(n, min(size %||% 0, n_items))
   if (!is.null(size)) {
     check_forced_size(kernel, size)
     if (size > n_items) {
@@ -148,7 +152,7 @@ draw_compressed <- function(kernel, n, size, method, burn_in, thin) {
 
 planned_draws <- function(kernel, n, size, method) {
   plan <- check_plan_rates(exact_plan(kernel, method, size))
-  check_draw_memory(n, plan$mean)
+  if (n > 1) check_draw_memory(n, plan$mean)
   core_sample_plan(plan, length(kernel$items), n)
 }
 

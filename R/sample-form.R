@@ -47,8 +47,7 @@ decompose_kernel <- function(kernel, vectors) {
     return(factor_form(kernel$factors, kernel[["core"]], kernel$forced, kernel$symmetric))
   }
   V <- kernel$forced
-  # Smooth similarities have a low numerical rank, which makes the dual form far cheaper.
-  factors <- if (kernel$symmetric && nrow(V) >= 400) core_low_rank_factor(kernel)
+  factors <- low_rank_factors(kernel)
   if (length(factors) > 0) return(factor_form(factors, NULL, V, TRUE, 1e-13 * sum(factors^2)))
   L <- ensemble_matrix(kernel)
   reference <- max(diag(L), 0)
@@ -58,6 +57,13 @@ decompose_kernel <- function(kernel, vectors) {
   }
   form <- diagonalize_core(L, kernel$symmetric, reference, vectors)
   finish_form(form, if (vectors) t(form$rotation), V)
+}
+
+# Smooth similarities have a low numerical rank, which makes the dual form far cheaper. Empty for
+# other kernels.
+low_rank_factors <- function(kernel) {
+  if (!kernel$symmetric || length(kernel$items) < 400) return(NULL)
+  cached(kernel, "sample_low_rank", core_low_rank_factor(kernel) %||% double())
 }
 
 without_directions <- function(x, V) {

@@ -3,17 +3,18 @@
 # Rejection that succeeds less often than this is too slow to count as a sampler.
 LOWEST_SIZE_RATE <- 1e-5
 LOWEST_SKEW_RATE <- 1e-7
-# Up to this many items, an eigendecomposition is quick enough to need no alternative.
+# Up to this many items, the full matrix is quick enough to need no sketch.
 SMALL_GROUND_SET <- 2000
 
 # The input of core_sample_plan() for "spectral" or "cholesky", with the `mean` size of a draw.
 exact_plan <- function(kernel, method, size) {
   cached_latest(kernel, paste0("sample_plan_", method), size, {
-    if (method == "spectral" && kernel$symmetric && !has_diagonal_part(kernel)) {
-      direct_plan(kernel, size)
-    } else {
-      rejection_plan(kernel, method, size)
+    plan <- if (method == "spectral") {
+      if (kernel$symmetric && !has_diagonal_part(kernel)) direct_plan(kernel, size)
+    } else if (has_ensemble_plan(kernel)) {
+      ensemble_plan(kernel, size)
     }
+    plan %||% rejection_plan(kernel, method, size)
   })
 }
 
@@ -102,12 +103,20 @@ intermediate_plan <- function(kernel, size) {
 # The choice rests on the arguments alone, never on what is cached, so a seed fixes the draws.
 choose_sampler <- function(kernel, n, size) {
   if (!kernel$symmetric) return(choose_nonsymmetric_sampler(kernel, n, size))
-  if (kernel$storage == "factored") return("spectral")
-  n_items <- length(kernel$items)
+  if (kernel$storage == "factored" || length(kernel$items) < SMALLEST_ENSEMBLE) return("spectral")
   fits <- spectral_form_bytes(kernel) <= memory_budget()
-  if (fits && n_items <= SMALL_GROUND_SET) return("spectral")
   if (!fits) return(if ((size %||% 0) > 100) "mcmc" else "intermediate")
-  if (n * intermediate_work(kernel, size) < 3 * n_items^3) "intermediate" else "spectral"
+  choose_full_sampler(kernel, n, size)
+}
+
+# For a symmetric kernel whose matrix fits in memory. Work is counted in N^3 operations, of which a
+# Cholesky factor takes 1/3 and an eigendecomposition about 3.
+choose_full_sampler <- function(kernel, n, size) {
+  n_items <- length(kernel$items)
+  work <- if (n_items > SMALL_GROUND_SET) n * intermediate_work(kernel, size) / n_items^3 else Inf
+  if (work < 1 / 3) return("intermediate")
+  if (prefers_ensemble(kernel, n, size)) return("cholesky")
+  if (work < 3) "intermediate" else "spectral"
 }
 
 # Arithmetic operations for one intermediate draw, roughly.

@@ -5,13 +5,6 @@
 # Below this, the chance of a size cannot be told from zero.
 SIZE_CHANCE_NOISE <- 1e-12
 
-# Like cached(), but keeps only the value for the latest `tag`.
-cached_latest <- function(kernel, key, tag, value) {
-  slot <- cached(kernel, key, new.env(parent = emptyenv()))
-  if (!identical(slot$entry$tag, list(tag))) slot$entry <- list(tag = list(tag), value = value)
-  slot$entry$value
-}
-
 # The size of the largest possible draw.
 largest_draw <- function(kernel, size = NULL, vectors = TRUE) {
   if (!has_diagonal_part(kernel)) {
@@ -153,11 +146,6 @@ fixed_size_log_weight <- function(kernel, size) {
   if (size < ncol(kernel$forced) || size > largest_draw(kernel, size, FALSE)) return(-Inf)
   form <- tilted_form(kernel, size, vectors = FALSE)
   log(size_chance(form, size)) + form$log_weight - (size - form$forced) * log(form$scale)
-}
-
-# log P(|Y| = size)
-fixed_size_log_normalizer <- function(kernel, size) {
-  fixed_size_log_weight(kernel, size) - scaled_form(kernel, 1, size, vectors = FALSE)$log_weight
 }
 
 # P(i in Y | |Y| = size) for each item, from E[z^|Y|; i in Y] = z G(z) [K (I + (z - 1) K)^-1]_ii.

@@ -45,6 +45,7 @@ results <- rbind(
   compare("2,000 points", 30, from_large, "dense", large, NULL, 500, 10),
   compare("2,000 points, size 50", 30, from_large, "dense", large, 50, 1000, 20),
   compare("2,000 points, full rank", 30, from_rough, "dense", rough, NULL, 500, 10),
+  compare("2,000 points, full rank, size 50", 30, from_rough, "dense", rough, 50, 1000, 20),
   compare(
     "100,000 items, 100 features", 300, function() dpp_kernel(features = features), "features",
     features, NULL, 1000, 1
@@ -58,7 +59,7 @@ cat("## Sampling\n\n")
 cat(strwrap(paste(
   "Both libraries get the same simulated input and use their default exact sampler; on demand,",
   "DPPy uses its vfx and alpha samplers. Points have a Gaussian similarity, or a Laplace one in",
-  "the full-rank row. Times are medians of three runs, or one run of a slow peer.",
+  "the full-rank rows. Times are medians of three runs, or one run of a slow peer.",
   "dppkit makes its later draws in one call, and DPPy has one call for each. The time to the first",
   "draw includes building and checking the kernel.",
   if (anyNA(results$peer_first)) "NA stands where DPPy was not found or could not run."

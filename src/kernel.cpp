@@ -1,5 +1,7 @@
 // Bindings for the probabilities and conditioning of kernel/.
 
+#include <array>
+#include <cstdio>
 #include <numeric>
 
 #include "binding.h"
@@ -31,6 +33,13 @@ ConstMatrixMap view_square(SEXP x) {
 }
 
 }  // namespace
+
+// [[Rcpp::export(rng = false)]]
+SEXP core_address(SEXP x) {
+  std::array<char, 32> text{};
+  std::snprintf(text.data(), text.size(), "%p", static_cast<void*>(x));
+  return Rf_mkString(text.data());
+}
 
 // `value` lives as long as the environment `key`, and then `finalizer` is called on that.
 // [[Rcpp::export(rng = false)]]

@@ -3,8 +3,10 @@
 #include <string>
 
 #include "binding.h"
+#include "core/base/huge_pages.h"
 #include "core/kernel/nystrom.h"
 #include "core/linalg/spectral.h"
+#include "core/sample/ensemble.h"
 #include "core/sample/intermediate.h"
 #include "core/sample/mcmc.h"
 #include "core/sample/rejection.h"
@@ -52,6 +54,7 @@ std::unique_ptr<Sampler> read_first_stage(SEXP plan) {
                                              plan_matrix(plan, "mass"),
                                              read_draw_size(field(plan, "first_size")));
   }
+  if (kind == "ensemble") return std::make_unique<EnsembleSampler>(plan_matrix(plan, "factor"));
   if (kind == "dense") {
     return std::make_unique<DenseSequentialSampler>(plan_matrix(plan, "marginal"),
                                                     Rcpp::as<bool>(field(plan, "symmetric")));
@@ -93,6 +96,29 @@ SEXP core_running_mass(SEXP rows) {
 // [[Rcpp::export(rng = false)]]
 SEXP core_tail_grams(SEXP rows, int group) {
   return guarded([&] { return write_matrix(tail_grams(view_matrix(rows), group)); });
+}
+
+// NULL when the kernel proves not to be positive semidefinite.
+// [[Rcpp::export(rng = false)]]
+SEXP core_factor_ensemble(SEXP kernel, double scale) {
+  return guarded([&]() -> SEXP {
+    const std::unique_ptr<Kernel> source = read_kernel(kernel);
+    const int n = source->size();
+    Rcpp::NumericMatrix factor = Rcpp::no_init(n, n);
+    prefer_huge_pages(factor.begin(), sizeof(double) * factor.size());
+    if (!factor_ensemble(*source, scale, MatrixMap(factor.begin(), n, n))) return R_NilValue;
+    return factor;
+  });
+}
+
+// The sizes of a few draws that leave R's generator alone.
+// [[Rcpp::export(rng = false)]]
+SEXP core_ensemble_pilot(SEXP factor, int count) {
+  return guarded([&] {
+    const ConstMatrixMap matrix = view_matrix(factor);
+    const int n = static_cast<int>(matrix.rows());
+    return field(write_sets(draw_sets(EnsembleSampler(matrix), n, count, kSketchSeed)), "sizes");
+  });
 }
 
 // `plan` comes from exact_plan() in R.

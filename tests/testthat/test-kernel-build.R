@@ -94,7 +94,7 @@ test_that("edited kernels are checked again and never see a stale cache", {
 })
 
 test_that("a kernel's store is freed with it", {
-  key <- format.default(dpp_kernel(L = diag(2))$cache)
+  key <- core_address(dpp_kernel(L = diag(2))$cache)
   expect_true(key %in% names(kernel_stores))
   gc()
   expect_false(key %in% names(kernel_stores))

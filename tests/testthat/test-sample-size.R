@@ -1,3 +1,7 @@
+log_size_chance <- function(kernel, size) {
+  fixed_size_log_weight(kernel, size) - marginal_form(kernel)$log_normalizer
+}
+
 test_that("fixed-size probabilities equal those from enumeration", {
   set.seed(1)
   sets <- all_subsets(6)
@@ -8,7 +12,7 @@ test_that("fixed-size probabilities equal those from enumeration", {
     law <- conditional_law(cases[[name]]$K)
     for (size in 0:6) {
       chance <- sum(law[lengths(sets) == size])
-      expect_equal(fixed_size_log_normalizer(kernel, size), log(chance), label = name)
+      expect_equal(log_size_chance(kernel, size), log(chance), label = name)
       if (chance == 0) {
         expect_error(fixed_size_inclusion(kernel, size), class = "dppkit_error")
       } else {
@@ -49,7 +53,7 @@ test_that("large sizes agree with symmetric polynomials taken in logs", {
     total <- log_polynomial(values, size)
     inclusion <- values[150] * exp(log_polynomial(values[-150], size - 1) - total)
     for (kernel in list(dense, structured)) {
-      expect_equal(fixed_size_log_normalizer(kernel, size), total - sum(log1p(values)))
+      expect_equal(fixed_size_log_weight(kernel, size), total)
       expect_equal(fixed_size_inclusion(kernel, size)[150], inclusion)
     }
   }
@@ -96,7 +100,7 @@ test_that("dpp_rescale() refuses sizes that no scale gives", {
 
 test_that("an item with no diagonal counts towards the rank through a skew partner", {
   case <- factored_case(diag(3)[, 1:2], c(0, 1, 0), matrix(c(0, 1, -1, 0), 2))
-  expect_equal(fixed_size_log_normalizer(case$kernel, 2), log(1 / 3))
+  expect_equal(log_size_chance(case$kernel, 2), log(1 / 3))
   expect_identical(dpp_sample(case$kernel, size = 2)[[1]], c("a", "b"))
   expect_error(dpp_sample(case$kernel, size = 3), "rank is 2")
 })

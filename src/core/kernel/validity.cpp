@@ -4,6 +4,7 @@
 #include <cmath>
 
 #include "core/linalg/cholesky.h"
+#include "core/linalg/large_arrays.h"
 
 namespace dppkit {
 
@@ -29,7 +30,9 @@ bool has_semidefinite_part(const ConstMatrixRef& a) {
     for (Index i = 0; i < n; ++i) largest = std::max(largest, std::abs(a(i, j)));
   }
   if (largest == 0) return true;
-  Matrix part = a;
+  Matrix part;
+  resize_large(part, n, n);
+  part = a;
   symmetrize(part);
   for (Index j = 0; j < n; ++j) {
     for (Index i = j; i < n; ++i) part(i, j) /= largest;
