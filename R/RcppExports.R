@@ -33,6 +33,10 @@ core_points_block <- function(kernel, rows, columns) {
     .Call(`_dppkit_core_points_block`, kernel, rows, columns)
 }
 
+core_address <- function(x) {
+    .Call(`_dppkit_core_address`, x)
+}
+
 core_weak_reference <- function(key, value, finalizer) {
     .Call(`_dppkit_core_weak_reference`, key, value, finalizer)
 }
@@ -177,6 +181,14 @@ core_tail_grams <- function(rows, group) {
     .Call(`_dppkit_core_tail_grams`, rows, group)
 }
 
+core_factor_ensemble <- function(kernel, scale) {
+    .Call(`_dppkit_core_factor_ensemble`, kernel, scale)
+}
+
+core_ensemble_pilot <- function(factor, count) {
+    .Call(`_dppkit_core_ensemble_pilot`, factor, count)
+}
+
 core_sample_plan <- function(plan, n_items, count) {
     .Call(`_dppkit_core_sample_plan`, plan, n_items, count)
 }
@@ -199,6 +211,10 @@ core_ridge_leverage <- function(kernel, lambda, max_rank) {
 
 core_run_chain <- function(kernel, count, size, burn_in, thin, max_size, start) {
     .Call(`_dppkit_core_run_chain`, kernel, count, size, burn_in, thin, max_size, start)
+}
+
+core_matrix_columns <- function(x, positions) {
+    .Call(`_dppkit_core_matrix_columns`, x, positions)
 }
 
 core_select_greedy <- function(kernel, given, candidates, criterion, size, stop_at_no_gain) {

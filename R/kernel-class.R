@@ -23,6 +23,12 @@ new_dpp_kernel <- function(storage, items, ..., forced = NULL, symmetric = TRUE)
 check_kernel <- function(kernel, name = deparse(substitute(kernel))) {
   checked <- if (inherits(kernel, "dpp_cv")) check_object(kernel, "dpp_cv", name)$fit else kernel
   if (!is.null(find_store(checked))) return(checked)
+  if (length(dim(checked)) == 2) {
+    abort(
+      "argument", "`%s` must be a dpp_kernel, not %s. %s", name, describe_value(checked),
+      "Pass similarities to dpp_kernel(L = ) first, or rows of coordinates to dpp_from_points()."
+    )
+  }
   check_object(checked, "dpp_kernel", name)
   fault <- kernel_fault(checked)
   if (!is.null(fault)) {

@@ -53,15 +53,19 @@ calls are much quicker than the first. One call for many draws is quicker still.
 \details{
 With N items, r factors and k items in a draw:\tabular{llll}{
    \code{method} \tab prepares in \tab draws in \tab suits \cr
-   \code{"spectral"} \tab \eqn{N^3} or \eqn{N r^2} \tab \eqn{k^3} \tab most kernels \cr
-   \code{"cholesky"} \tab \eqn{N^3} or \eqn{N r^2} \tab \eqn{N^3} or \eqn{k r^3 \log N} \tab strong attraction \cr
+   \code{"spectral"} \tab \eqn{N^3} or \eqn{N r^2} \tab \eqn{k^3} \tab many draws \cr
+   \code{"cholesky"} \tab \eqn{N^3 / 3} or \eqn{N r^2} \tab \eqn{N k^2} or \eqn{k r^3 \log N} \tab few draws \cr
    \code{"intermediate"} \tab a few passes over the items \tab \eqn{k^6} \tab very many points, k up to 150 \cr
    \code{"mcmc"} \tab nothing \tab \eqn{k^2} a step \tab what nothing exact can reach \cr
 }
 
 
-\code{"cholesky"} finds no eigenvectors of a dense kernel. \code{"intermediate"} never forms the kernel,
-which must be symmetric. \code{"auto"} takes the exact method that it expects to be quickest. It turns
+\code{"cholesky"} finds no eigenvectors of a dense kernel, and also copes with strong attraction. Its
+draws take \eqn{N^3} if that kernel is nonsymmetric or has forced directions. \code{"intermediate"}
+never forms the kernel, which must be symmetric.
+
+\code{"auto"} takes the exact method that it expects to be quickest for this one call, preparation
+included. In a long loop of small calls, \code{"spectral"} can be quicker overall. \code{"auto"} turns
 to \code{"mcmc"}, with a warning, only for over 100 items from more points than a full matrix allows,
 or for a size that a nonsymmetric kernel all but rules out.
 }

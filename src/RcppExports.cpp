@@ -99,6 +99,16 @@ BEGIN_RCPP
     return rcpp_result_gen;
 END_RCPP
 }
+// core_address
+SEXP core_address(SEXP x);
+RcppExport SEXP _dppkit_core_address(SEXP xSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< SEXP >::type x(xSEXP);
+    rcpp_result_gen = Rcpp::wrap(core_address(x));
+    return rcpp_result_gen;
+END_RCPP
+}
 // core_weak_reference
 SEXP core_weak_reference(SEXP key, SEXP value, SEXP finalizer);
 RcppExport SEXP _dppkit_core_weak_reference(SEXP keySEXP, SEXP valueSEXP, SEXP finalizerSEXP) {
@@ -512,6 +522,28 @@ BEGIN_RCPP
     return rcpp_result_gen;
 END_RCPP
 }
+// core_factor_ensemble
+SEXP core_factor_ensemble(SEXP kernel, double scale);
+RcppExport SEXP _dppkit_core_factor_ensemble(SEXP kernelSEXP, SEXP scaleSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< SEXP >::type kernel(kernelSEXP);
+    Rcpp::traits::input_parameter< double >::type scale(scaleSEXP);
+    rcpp_result_gen = Rcpp::wrap(core_factor_ensemble(kernel, scale));
+    return rcpp_result_gen;
+END_RCPP
+}
+// core_ensemble_pilot
+SEXP core_ensemble_pilot(SEXP factor, int count);
+RcppExport SEXP _dppkit_core_ensemble_pilot(SEXP factorSEXP, SEXP countSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< SEXP >::type factor(factorSEXP);
+    Rcpp::traits::input_parameter< int >::type count(countSEXP);
+    rcpp_result_gen = Rcpp::wrap(core_ensemble_pilot(factor, count));
+    return rcpp_result_gen;
+END_RCPP
+}
 // core_sample_plan
 SEXP core_sample_plan(SEXP plan, int n_items, int count);
 RcppExport SEXP _dppkit_core_sample_plan(SEXP planSEXP, SEXP n_itemsSEXP, SEXP countSEXP) {
@@ -586,6 +618,17 @@ BEGIN_RCPP
     Rcpp::traits::input_parameter< int >::type max_size(max_sizeSEXP);
     Rcpp::traits::input_parameter< SEXP >::type start(startSEXP);
     rcpp_result_gen = Rcpp::wrap(core_run_chain(kernel, count, size, burn_in, thin, max_size, start));
+    return rcpp_result_gen;
+END_RCPP
+}
+// core_matrix_columns
+SEXP core_matrix_columns(SEXP x, SEXP positions);
+RcppExport SEXP _dppkit_core_matrix_columns(SEXP xSEXP, SEXP positionsSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< SEXP >::type x(xSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type positions(positionsSEXP);
+    rcpp_result_gen = Rcpp::wrap(core_matrix_columns(x, positions));
     return rcpp_result_gen;
 END_RCPP
 }
@@ -891,6 +934,7 @@ static const R_CallMethodDef CallEntries[] = {
     {"_dppkit_core_symmetric_eigen", (DL_FUNC) &_dppkit_core_symmetric_eigen, 2},
     {"_dppkit_core_points_times", (DL_FUNC) &_dppkit_core_points_times, 4},
     {"_dppkit_core_points_block", (DL_FUNC) &_dppkit_core_points_block, 3},
+    {"_dppkit_core_address", (DL_FUNC) &_dppkit_core_address, 1},
     {"_dppkit_core_weak_reference", (DL_FUNC) &_dppkit_core_weak_reference, 3},
     {"_dppkit_core_weak_value", (DL_FUNC) &_dppkit_core_weak_value, 1},
     {"_dppkit_core_asymmetry", (DL_FUNC) &_dppkit_core_asymmetry, 1},
@@ -927,12 +971,15 @@ static const R_CallMethodDef CallEntries[] = {
     {"_dppkit_core_low_rank_factor", (DL_FUNC) &_dppkit_core_low_rank_factor, 1},
     {"_dppkit_core_running_mass", (DL_FUNC) &_dppkit_core_running_mass, 1},
     {"_dppkit_core_tail_grams", (DL_FUNC) &_dppkit_core_tail_grams, 2},
+    {"_dppkit_core_factor_ensemble", (DL_FUNC) &_dppkit_core_factor_ensemble, 2},
+    {"_dppkit_core_ensemble_pilot", (DL_FUNC) &_dppkit_core_ensemble_pilot, 2},
     {"_dppkit_core_sample_plan", (DL_FUNC) &_dppkit_core_sample_plan, 3},
     {"_dppkit_core_intermediate_sketch", (DL_FUNC) &_dppkit_core_intermediate_sketch, 2},
     {"_dppkit_core_sample_intermediate", (DL_FUNC) &_dppkit_core_sample_intermediate, 4},
     {"_dppkit_core_sketch_scale", (DL_FUNC) &_dppkit_core_sketch_scale, 4},
     {"_dppkit_core_ridge_leverage", (DL_FUNC) &_dppkit_core_ridge_leverage, 3},
     {"_dppkit_core_run_chain", (DL_FUNC) &_dppkit_core_run_chain, 7},
+    {"_dppkit_core_matrix_columns", (DL_FUNC) &_dppkit_core_matrix_columns, 2},
     {"_dppkit_core_select_greedy", (DL_FUNC) &_dppkit_core_select_greedy, 6},
     {"_dppkit_core_select_refine", (DL_FUNC) &_dppkit_core_select_refine, 5},
     {"_dppkit_core_match_sets", (DL_FUNC) &_dppkit_core_match_sets, 2},

@@ -99,3 +99,10 @@ test_that("a kernel's store is freed with it", {
   gc()
   expect_false(key %in% names(kernel_stores))
 })
+
+test_that("a matrix or table in the place of a kernel is pointed to the constructors", {
+  for (x in list(diag(3), datasets::iris[1:4], Matrix::Diagonal(3))) {
+    expect_error(dpp_sample(x), "dpp_from_points", class = "dppkit_error_argument")
+    expect_error(dpp_select(x, 2), "dpp_from_points", class = "dppkit_error_argument")
+  }
+})
