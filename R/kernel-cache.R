@@ -4,9 +4,10 @@
 # untouched parts by address, so that test takes no time.
 kernel_stores <- new.env(parent = emptyenv())
 
-forget_store <- function(key) {
-  address <- core_address(key)
-  if (!is.null(kernel_stores[[address]])) rm(list = address, envir = kernel_stores)
+# A finalizer may run after the package is unloaded, so it must not call compiled code.
+store_finalizer <- function(address) {
+  force(address)
+  function(key) if (!is.null(kernel_stores[[address]])) rm(list = address, envir = kernel_stores)
 }
 
 stored_under <- function(key) {
@@ -25,7 +26,8 @@ trust_kernel <- function(kernel) {
   store <- stored_under(key)
   if (is.null(store)) {
     store <- new.env(parent = emptyenv())
-    assign(core_address(key), core_weak_reference(key, store, forget_store), kernel_stores)
+    address <- core_address(key)
+    assign(address, core_weak_reference(key, store, store_finalizer(address)), kernel_stores)
   }
   store$kernel <- kernel
   store$values <- new.env(parent = emptyenv())

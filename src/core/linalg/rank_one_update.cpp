@@ -23,9 +23,9 @@ struct RankOneUpdate {
       solved[j] = weight;
       double* column = lower + j * stride;
       for (std::ptrdiff_t i = j / Lanes * Lanes; i < order; i += Lanes) {
-        const typename S::Pack rest = S::at(x + i) - lead * S::at(column + i);
-        S::at(x + i) = rest;
-        S::at(column + i) += weight * rest;
+        const typename S::Pack rest = S::at(x + i).pack - lead * S::at(column + i).pack;
+        S::at(x + i).pack = rest;
+        S::at(column + i).pack += weight * rest;
       }
     }
     *ratio = 1 / growth;
