@@ -57,8 +57,8 @@ mark_values <- function(text) {
 mark_values_counted <- function(words, counts) {
   words <- tolower(words)
   values <- rep(NA, length(words))
-  values[grepl("^(1|1[.,]0+|true|yes|wahr|vrai|verdadero)$", words)] <- TRUE
-  values[grepl("^(0|0[.,]0+|false|no|falsch|faux|falso)$", words)] <- FALSE
+  values[grepl("^(1([.,]0+)?(e[+-]?0+)?|true|yes|wahr|vrai|verdadero)$", words)] <- TRUE
+  values[grepl("^(0([.,]0+)?(e[+-]?0+)?|false|no|falsch|faux|falso)$", words)] <- FALSE
   for (pair in list(c("t", "f"), c("y", "n"), "x")) {
     alone <- all(pair %in% words) || all(intersect(words, letters) %in% pair)
     if (alone && sum(counts[words %in% pair]) > 0.5 * sum(counts[nzchar(words)])) {

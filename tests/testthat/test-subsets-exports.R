@@ -41,3 +41,7 @@ test_that("fillers, brackets, repeated names and absent items draw warnings", {
   expect_doubted("order,item,value/1,tea,1/1,jam,0/2,tea,0/2,jam,1", "amount", "2 lines.*line 3")
   expect_read("0,5,7/0,2/5", "0+5+7/0+2/5")
 })
+
+test_that("marks may be in scientific notation", {
+  expect_read("tea,jam/1.00E+00,0.00E+00/1.0e+00,1e0", "tea/jam+tea")
+})
