@@ -39,7 +39,7 @@ run_work <- function(task, run) {
 restart <- function(task, first, number) {
   spec <- task$spec
   if (is_plain_lbfgs(spec) && !is_random_start(spec$init)) {
-    return(climb(task, frequency_start(task, forced_to_try(task, first, number), 0.5)))
+    return(climb_from_noise(task, frequency_start(task, forced_to_try(task, first, number), 0.5)))
   }
   climb(task, start_model(task, if (is_random_start(spec$init)) spec$init else "wishart"))
 }
@@ -49,7 +49,8 @@ is_random_start <- function(init) identical(init, "wishart") || identical(init, 
 # A dense run can settle with the wrong number of forced directions, so restarts take turns.
 forced_to_try <- function(task, first, number) {
   found <- ncol(first$model$V)
-  if (task$spec$structured || !is.null(task$spec$control$forced)) return(found)
+  has_lost_race <- isTRUE(first$from_noise) && task$most_forced == 1
+  if (has_lost_race || task$spec$structured || !is.null(task$spec$control$forced)) return(found)
   choices <- unique(pmin(c(found, task$most_forced, found + 1, 0), task$most_forced))
   choices[(number - 1) %% length(choices) + 1]
 }

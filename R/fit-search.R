@@ -4,6 +4,9 @@
 HEAT_FROM <- 1e5
 HEAT_ITERATIONS <- 25
 
+WARM_UP_ITERATIONS <- 15
+WARM_UP_SHARE <- 0.1
+
 best_run <- function(task, restarts) {
   if (length(task$active) == 0) return(trivial_run(task))
   spec <- task$spec
@@ -95,7 +98,25 @@ race_forcing <- function(task) {
 # Independent items are a stationary point, and so are factors of zero: both starts need noise.
 run_from_frequencies <- function(task, forced, rival = -Inf) {
   spread <- if (forced == 0) 0.3 else 0.1 * task$spec$structured
-  c(climb(task, frequency_start(task, forced, spread), rival), from_noise = forced == 0)
+  run <- climb_from_noise(task, frequency_start(task, forced, spread), rival)
+  c(run, from_noise = forced == 0)
+}
+
+# A ridge takes random skew factors to zero before they have turned towards the data, so they first
+# run under a weaker one. In a large fit that would mostly overfit the rare items.
+climb_from_noise <- function(task, model, rival = -Inf) {
+  spec <- task$spec
+  if (spec$skew_rank == 0 || !has_penalty(spec, "ridge") || is_large_structured(task)) {
+    return(climb(task, model, rival))
+  }
+  eased <- task
+  eased$saved <- new.env(parent = emptyenv())
+  eased$spec$penalty[["ridge"]] <- WARM_UP_SHARE * spec$penalty[["ridge"]]
+  eased$spec$control$checkpoint <- NULL
+  warm <- run_estimator(eased, model, max_iter = min(WARM_UP_ITERATIONS, spec$control$max_iter))
+  run <- climb(task, warm$model, rival)
+  run$trace[, 4] <- run$trace[, 4] + warm$trace[nrow(warm$trace), 4]
+  run
 }
 
 is_large_structured <- function(task) {

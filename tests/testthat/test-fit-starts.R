@@ -73,3 +73,13 @@ test_that("rank 0 gives independent items", {
   expect_silent(fit <- dpp_fit(sets, rank = 0))
   expect_equal(unname(predict(fit)), unname(colMeans(as.matrix(sets))), tolerance = 1e-4)
 })
+
+test_that("a ridge does not remove the skew part before it has found the complements", {
+  baskets <- read_quietly(system.file("extdata", "groceries.csv", package = "dppkit"))
+  ridge_fit <- function(lambda, ...) {
+    dpp_fit(baskets, rank = 12, skew_rank = 6, penalty = "ridge", lambda = lambda, ...)
+  }
+  set.seed(1)
+  along_path <- ridge_fit(0.05, init = ridge_fit(0.002))
+  for (i in 1:3) expect_gt(ridge_fit(0.05)$objective, along_path$objective - 0.03)
+})
