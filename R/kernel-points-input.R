@@ -2,11 +2,21 @@
 
 # A finite double matrix or dgCMatrix with at least one row and one column.
 check_points <- function(x, name = "x") {
+  refuse_distances(x, name)
   if (is.data.frame(x)) x <- frame_coordinates(x, name)
   if (is.numeric(x) && length(dim(x)) < 2) x <- matrix(x, dimnames = list(names(x), NULL))
   x <- if (inherits(x, "sparseMatrix")) check_sparse(x, name) else check_matrix(x, name = name)
   if (any(dim(x) == 0)) abort("argument", "`%s` must have at least one row and one column.", name)
   x
+}
+
+# A `dist` object would pass for one column, or for a square matrix of coordinates.
+refuse_distances <- function(x, name) {
+  if (!inherits(x, "dist")) return(invisible())
+  abort("argument", paste(
+    "`%s` holds distances, but coordinates are needed. Pass the points themselves, or recover",
+    "them with `cmdscale()`."
+  ), name)
 }
 
 check_sparse <- function(x, name) {

@@ -31,6 +31,7 @@ POINT_SIMILARITIES <- c(DISTANCE_SIMILARITIES, "linear", "cosine")
 #'   distance within which a share of `1 / (2 * size)` of the pairs lie. It is measured on at most
 #'   400 rows and uses no random numbers.
 #' @param quality One number, or one for each item, none negative. Better items are picked more.
+#'   If the items have labels and `quality` is named by exactly those, it is matched by name.
 #' @param size If given, the kernel is scaled so that a draw has this many items on average.
 #' @param smoothness For `"matern"`: 0.5 (the same as `"laplace"`), 1.5 or 2.5.
 #' @param items Labels of the items; by default the row names if they are distinct, else `1:N`.
@@ -46,7 +47,9 @@ POINT_SIMILARITIES <- c(DISTANCE_SIMILARITIES, "linear", "cosine")
 dpp_from_points <- function(x, similarity = "gaussian", lengthscale = NULL, quality = NULL,
                             size = NULL, smoothness = 1.5, items = NULL) {
   x <- check_points(x)
-  items <- check_items(items %||% point_labels(x), nrow(x))
+  labels <- items %||% point_labels(x)
+  items <- check_items(labels, nrow(x))
+  if (!is.null(labels)) quality <- order_by_labels(quality, items)
   if (!is.null(size)) size <- check_number(size, 0, nrow(x))
   points <- new_points(x, similarity, lengthscale, quality, smoothness, size)
   kernel <- if (is_low_rank(points)) {
@@ -73,6 +76,11 @@ new_points <- function(x, similarity, lengthscale = NULL, quality = NULL, smooth
   if (is.function(similarity)) points$vectorised <- probe_similarity(points)
   check_point_range(points)
   points
+}
+
+order_by_labels <- function(values, items) {
+  positions <- match(as.character(items), names(values))
+  if (length(values) == length(items) && !anyNA(positions)) values[positions] else values
 }
 
 check_point_quality <- function(quality, n) {

@@ -27,6 +27,7 @@ frame_design <- function(frame, intercept, contrasts = NULL) {
 
 # Unlike check_points(), this lets missing values and zero columns through.
 as_design <- function(x, name) {
+  refuse_distances(x, name)
   if (inherits(x, "sparseMatrix")) return(check_sparse(x, name))
   if (inherits(x, "Matrix") || is.data.frame(x)) x <- as.matrix(x)
   if (!(is.numeric(x) || is.logical(x)) || length(dim(x)) > 2) {

@@ -10,8 +10,8 @@
 #' @param ... For `plot()`, graphical parameters.
 #' @return `predict()`, `fitted()`, `residuals()` and `coef()` give a vector, or a matrix with one
 #'   column for each response. `tidy()` gives a data frame of coefficients, and `glance()` one row
-#'   for each response, with measures of fit on the training rows. `print()` and `plot()` return `x`
-#'   invisibly.
+#'   for each response, with measures of fit on the training rows. `deviance()`, `nobs()` and
+#'   `formula()` are as for [glm()]. `print()` and `plot()` return `x` invisibly.
 #' @examples
 #' fit <- rnm_fit(cbind(mpg, qsec) ~ wt + hp, mtcars, lambda = 2)
 #' summary(fit)
@@ -23,17 +23,27 @@ NULL
 check_regression <- function(fit) {
   check_object(fit, "rnm_fit", "object")
   numbers <- c("coefficients", "intercept", "linear.predictors", "fitted.values", "y", "weights")
-  terms <- if (is.null(fit$points)) {
-    length(fit$scaling$scale) + isTRUE(fit$has_intercept)
-  } else {
-    NROW(fit$points$x)
-  }
-  valid <- c(
-    vapply(unclass(fit)[numbers], is.numeric, NA), NROW(fit$coefficients) == terms,
-    NCOL(fit$coefficients) == length(fit$intercept), length(fit$y) == length(fit$fitted.values),
-    isTRUE(fit$family %in% c("gaussian", "binomial"))
+  valid <- all(
+    rnm_fields_are(fit, is.numeric, numbers),
+    rnm_fields_are(fit, is.list, c("scaling", "solution")),
+    rnm_fields_are(fit, is.character, c("family", "status", "solver"), single = TRUE),
+    is_number(fit$lambda), isTRUE(fit$has_intercept) || isFALSE(fit$has_intercept),
+    is.list(fit$points %||% list()), is.numeric(fit$lengthscale %||% 1)
   )
-  if (!all(valid)) abort("object", "This fit is damaged. Fit it again with rnm_fit().")
+  if (!valid || !parts_of_fit_agree(fit)) {
+    abort("object", "This fit is damaged. Fit it again with rnm_fit().")
+  }
+  check_solution(fit$solution)
+}
+
+parts_of_fit_agree <- function(fit) {
+  columns <- length(fit$scaling$scale) + fit$has_intercept
+  terms <- if (is.null(fit$points)) columns else NROW(fit$points$x)
+  all(
+    NROW(fit$coefficients) == terms, NCOL(fit$coefficients) == length(fit$intercept),
+    lengths(unclass(fit)[c("fitted.values", "linear.predictors")]) == length(fit$y),
+    length(fit$weights) == NROW(fit$y), fit$family %in% c("gaussian", "binomial")
+  )
 }
 
 #' @rdname rnm_fit_methods
@@ -152,14 +162,15 @@ glance.rnm_fit <- function(x, ...) {
   if (NCOL(x$y) == 1) table else data.frame(response = response_names(x), table)
 }
 
+regression_deviance <- function(fit, eta = fit$linear.predictors) {
+  unname(colSums(as.matrix(regression_residuals(fit, "deviance", eta))^2))
+}
+
 fit_measures <- function(fit) {
-  deviance_at <- function(eta) {
-    unname(colSums(as.matrix(regression_residuals(fit, "deviance", eta))^2))
-  }
   means <- response_means(as.matrix(fit$y), fit$weights, fit$has_intercept)
   if (fit$family == "binomial" && fit$has_intercept) means <- stats::qlogis(means)
-  deviance <- deviance_at(fit$linear.predictors)
-  null_deviance <- deviance_at(rep(means, each = NROW(fit$y)))
+  deviance <- regression_deviance(fit)
+  null_deviance <- regression_deviance(fit, rep(means, each = NROW(fit$y)))
   if (fit$family == "binomial") {
     right <- ifelse(fit$linear.predictors > 0, fit$y, 1 - fit$y)
     return(data.frame(deviance, null_deviance, accuracy = stats::weighted.mean(right, fit$weights)))

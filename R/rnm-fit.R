@@ -44,7 +44,8 @@
 #' predict(fit, quakes[501:505, ])
 #' @export
 rnm_fit <- function(x, ...) {
-  UseMethod("rnm_fit")
+  named <- match("formula", ...names())
+  if (is.na(named)) UseMethod("rnm_fit") else UseMethod("rnm_fit", ...elt(named))
 }
 
 #' @rdname rnm_fit
@@ -54,6 +55,9 @@ rnm_fit.default <- function(x, y, lambda, family = "gaussian", similarity = "lin
                             intercept = TRUE, ..., smoothness = 1.5, weights = NULL,
                             na.action = NULL) { # nolint: object_name_linter.
   if (missing(x) || missing(y)) abort("argument", "Give a formula, or both `x` and `y`.")
+  if (inherits(y, "formula")) {
+    abort("argument", "The formula comes first. In a pipe, use `rnm_fit(y ~ x, data = _)`.")
+  }
   if (missing(lambda)) {
     abort("argument", "`lambda` is missing. Give the penalty, such as `lambda = 1`, or 0 for none.")
   }
@@ -70,6 +74,7 @@ rnm_fit.default <- function(x, y, lambda, family = "gaussian", similarity = "lin
     fit_regression(data, model, lengthscale, smoothness, options),
     dppkit_error_indefinite = function(error) abort_collinear(model$lambda)
   )
+  fit$deviance <- regression_deviance(fit)
   fit$call <- generic_call(match.call())
   warn_unless_solved(fit$solution)
   warn_if_separated(fit)
@@ -95,8 +100,8 @@ rnm_fit.formula <- function(formula, data, lambda, ..., intercept = TRUE, weight
     design$x, stats::model.response(frame), lambda, ...,
     intercept = attr(design$coding$terms, "intercept") == 1, weights = stats::model.weights(frame)
   )
-  fit[c("coding", "na.action", "call")] <- list(
-    design$coding, attr(frame, "na.action"), generic_call(call)
+  fit[c("coding", "terms", "na.action", "call")] <- list(
+    design$coding, design$coding$terms, attr(frame, "na.action"), generic_call(call)
   )
   fit
 }

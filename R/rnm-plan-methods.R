@@ -16,9 +16,13 @@ NULL
 check_plan <- function(x) {
   check_object(x, "rnm_plan", "x")
   columns <- c("block_size", "alpha", "rate", "steps", "effort")
-  if (!is.data.frame(x$table) || !all(columns %in% intersect(names(x), names(x$table)))) {
-    abort("object", "This plan is damaged. Make it again with rnm_plan().")
-  }
+  valid <- c(
+    rnm_fields_are(x, is.numeric, c(columns, "dimension", "epsilon"), single = TRUE),
+    rnm_fields_are(x, is.data.frame, c("table", "spectrum")),
+    is.list(x$table) && rnm_fields_are(x$table, is.numeric, columns),
+    isTRUE(x$estimated) || isFALSE(x$estimated)
+  )
+  if (!all(valid)) abort("object", "This plan is damaged. Make it again with rnm_plan().")
 }
 
 #' @rdname rnm_plan_methods

@@ -41,9 +41,19 @@ warn_unless_solved <- function(solution) {
   solution
 }
 
+# Whether each of these fields of a result passes `test` and, if `single`, is one value.
+rnm_fields_are <- function(x, test, fields, single = FALSE) {
+  values <- unclass(x)[fields]
+  all(vapply(values, test, NA), !single | lengths(values) == 1)
+}
+
 check_solution <- function(x) {
   check_object(x, "rnm_solution", "x")
+  numbers <- c("value", "tol", "block_size", "blocks", "alpha", "rate", "rank")
   valid <- c(
+    rnm_fields_are(x, is.numeric, numbers, single = TRUE),
+    rnm_fields_are(x, is.character, c("status", "sampling"), single = TRUE),
+    is.numeric(x[["x"]]), isTRUE(x$converged) || isFALSE(x$converged),
     is.data.frame(x$trace) && is.numeric(x$trace$residual) && nrow(x$trace) > 0,
     is_number(x$iterations), isTRUE(x$solver %in% c("newton", "pcg", "direct"))
   )

@@ -33,8 +33,8 @@
 #' @param leverage Whether leverage scores are `"exact"` or `"approximate"`; by default exact up to
 #'   1,500 coordinates.
 #' @param solver `"newton"`, `"pcg"`, `"direct"` or `"auto"`.
-#' @param rank For `"pcg"`, the number of landmarks; by default chosen from the size of `M`, its
-#'   decay and the memory budget.
+#' @param rank For `"pcg"`, the number of landmarks; by default they are added for as long as they
+#'   save time and fit a fifth of `options(dppkit.max_bytes)`.
 #' @return An `rnm_solution`: a list with
 #' * `x`, the solution, and `residuals`, `b - (M + lambda I) x`, both shaped like `b`;
 #' * `trace`, a data frame of at most 2,001 evenly spaced steps: the `iteration`, the `coordinates`

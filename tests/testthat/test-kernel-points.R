@@ -141,3 +141,16 @@ test_that("kernels edited by hand are refused", {
     expect_error(point_entries(edited), class = "dppkit_error_object")
   }
 })
+
+test_that("distances are not taken for coordinates", {
+  distances <- dist(mtcars)
+  expect_error(dpp_from_points(distances), "cmdscale", class = "dppkit_error_argument")
+  expect_error(rnm_fit(distances, mtcars$mpg, 1), "cmdscale", class = "dppkit_error_argument")
+})
+
+test_that("a named quality follows the labels, if there are any", {
+  diagonal <- function(...) unname(diag(coef(dpp_from_points(...), "L")))
+  expect_equal(diagonal(c(a = 0, b = 1, c = 2), quality = c(c = 3, a = 1, b = 2)), c(1, 4, 9))
+  expect_equal(diagonal(1:2, quality = c("7" = 3, "0" = 2), items = c(0, 7)), c(4, 9))
+  expect_equal(diagonal(1:2, quality = c("2" = 3, "1" = 2)), c(9, 4))
+})

@@ -206,3 +206,33 @@ test_that("bad data, arguments and edited fits are refused", {
   rose <- data.frame(Species = "rose")
   expect_error(predict(by_formula, rose), "rose", class = "dppkit_error_data")
 })
+
+test_that("the formula may be named anywhere, and survives the function that held it", {
+  reference <- lm(mpg ~ wt, mtcars, weights = gear)
+  fit <- rnm_fit(data = mtcars, lambda = 0, formula = mpg ~ wt, weights = gear)
+  expect_equal(coef(fit), coef(reference))
+  expect_equal(deviance(fit), deviance(reference))
+  expect_error(rnm_fit(mtcars, mpg ~ wt, 0), "pipe", class = "dppkit_error_argument")
+
+  logistic <- (function(held) rnm_fit(held, mtcars, 0, "binomial"))(am ~ wt)
+  expect_equal(deviance(logistic), deviance(glm(am ~ wt, binomial, mtcars)))
+  expect_equal(coef(update(logistic, . ~ hp)), coef(glm(am ~ hp, binomial, mtcars)))
+  expect_identical(labels(terms(logistic)), "wt")
+})
+
+test_that("any field of a result may be edited: the outcome is a result or a classed error", {
+  set.seed(1)
+  results <- list(
+    rnm_fit(cbind(1:5, c(2, 1, 4, 4, 0)), 5:1, 1, similarity = "gaussian"),
+    rnm_solve(diag(5) + 1, 1:5, 2), rnm_plan(1:10)
+  )
+  use <- function(x) {
+    tryCatch(utils::capture.output(summary(x), glance(x)), dppkit_error = conditionMessage)
+  }
+  for (result in results) {
+    for (value in list(NULL, "a", NA, numeric(0))) {
+      outcomes <- lapply(names(result), function(field) use(replace(result, field, list(value))))
+      expect_type(unlist(outcomes), "character")
+    }
+  }
+})

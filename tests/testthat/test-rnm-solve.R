@@ -157,3 +157,18 @@ test_that("solutions print, summarise, tidy and plot", {
   expect_error(print(replace(solution, "trace", 1)), class = "dppkit_error_object")
   expect_error(print(replace(solution, "format_version", 2)), class = "dppkit_error_version")
 })
+
+test_that("conjugate gradients take more landmarks for a harder system, within the budget", {
+  set.seed(1)
+  x <- matrix(rnorm(3000), 1000)
+  kernel <- dpp_from_points(x, lengthscale = 1)
+  solve_at <- function(lambda, ...) rnm_solve(kernel, x[, 1], lambda = lambda, solver = "pcg", ...)
+  hard <- solve_at(1e-3)
+  expect_equal(unname(hard$x), unname(solve(coef(kernel, "L") + diag(1e-3, 1000), x[, 1])),
+               tolerance = 1e-3)
+  expect_gt(hard$rank, solve_at(1e3)$rank)
+  expect_identical(solve_at(1, rank = 77)$rank, 77L)
+  old <- options(dppkit.max_bytes = 2e6)
+  on.exit(options(old))
+  expect_identical(solve_at(0.1)$rank, 50L)
+})
