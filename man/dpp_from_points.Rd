@@ -27,7 +27,8 @@ column. The default is the median distance between distinct points or, with \cod
 distance within which a share of \code{1 / (2 * size)} of the pairs lie. It is measured on at most
 400 rows and uses no random numbers.}
 
-\item{quality}{One number, or one for each item, none negative. Better items are picked more.}
+\item{quality}{One number, or one for each item, none negative. Better items are picked more.
+If the items have labels and \code{quality} is named by exactly those, it is matched by name.}
 
 \item{size}{If given, the kernel is scaled so that a draw has this many items on average.}
 

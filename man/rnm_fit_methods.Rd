@@ -50,8 +50,8 @@ columns are matched by name, and a row with a missing value is predicted as \cod
 \value{
 \code{predict()}, \code{fitted()}, \code{residuals()} and \code{coef()} give a vector, or a matrix with one
 column for each response. \code{tidy()} gives a data frame of coefficients, and \code{glance()} one row
-for each response, with measures of fit on the training rows. \code{print()} and \code{plot()} return \code{x}
-invisibly.
+for each response, with measures of fit on the training rows. \code{deviance()}, \code{nobs()} and
+\code{formula()} are as for \code{\link[=glm]{glm()}}. \code{print()} and \code{plot()} return \code{x} invisibly.
 }
 \description{
 Methods for regression fits

@@ -50,8 +50,8 @@ summed and damped as in appendix C.2 of the paper; for samplings other than \cod
 
 \item{solver}{\code{"newton"}, \code{"pcg"}, \code{"direct"} or \code{"auto"}.}
 
-\item{rank}{For \code{"pcg"}, the number of landmarks; by default chosen from the size of \code{M}, its
-decay and the memory budget.}
+\item{rank}{For \code{"pcg"}, the number of landmarks; by default they are added for as long as they
+save time and fit a fifth of \code{options(dppkit.max_bytes)}.}
 }
 \value{
 An \code{rnm_solution}: a list with
