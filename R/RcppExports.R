@@ -165,10 +165,6 @@ core_rnm_gram <- function(x) {
     .Call(`_dppkit_core_rnm_gram`, x)
 }
 
-core_sample_eigen <- function(x, with_vectors) {
-    .Call(`_dppkit_core_sample_eigen`, x, with_vectors)
-}
-
 core_low_rank_factor <- function(kernel) {
     .Call(`_dppkit_core_low_rank_factor`, kernel)
 }

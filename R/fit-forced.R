@@ -51,7 +51,7 @@ objective_at <- function(task, model) run_estimator(task, model, max_iter = 0)$o
 principal_factors <- function(model) {
   model$V <- core_orthonormal_basis(model$V, 0)
   U <- model$U - model$V %*% crossprod(model$V, model$U)
-  model$U <- core_product(U, eigen(core_product(U, U, TRUE), symmetric = TRUE)$vectors)
+  model$U <- core_product(U, core_symmetric_eigen(core_product(U, U, TRUE))$vectors)
   model
 }
 

@@ -10,7 +10,7 @@ task_rank <- function(task) min(task$spec$rank, task$rows)
 # A root U of a symmetric matrix, with the columns of the largest eigenvalues first.
 matrix_root <- function(L, rank = nrow(L)) {
   if (nrow(L) == 0) return(L)
-  spectrum <- eigen(L, symmetric = TRUE)
+  spectrum <- core_symmetric_eigen(L)
   kept <- seq_len(rank)
   t(t(spectrum$vectors[, kept, drop = FALSE]) * sqrt(pmax(spectrum$values[kept], 0)))
 }
@@ -66,7 +66,7 @@ moment_root <- function(task) {
   f <- task$frequency
   K <- sqrt(pmax(tcrossprod(f) - pair_frequencies(task$data, task$active), 0))
   diag(K) <- f
-  spectrum <- eigen(K, symmetric = TRUE)
+  spectrum <- core_symmetric_eigen(K)
   t(t(spectrum$vectors) * sqrt(odds(pmin(pmax(spectrum$values, min(f) / 10), 0.99))))
 }
 

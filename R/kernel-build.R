@@ -48,7 +48,7 @@ dpp_kernel <- function(L = NULL, K = NULL, features = NULL, quality = NULL, forc
   if (source$name == "K") return(trust_kernel(kernel_from_marginal(x, items, repair)))
 
   forced <- forced_basis(forced, nrow(x))
-  quality <- check_kernel_quality(quality, nrow(x))
+  quality <- check_kernel_quality(order_by_labels(quality, items), nrow(x))
   kernel <- if (source$name == "L") {
     kernel_from_ensemble(x, items, quality, forced, check, repair)
   } else {
@@ -140,7 +140,7 @@ kernel_from_ensemble <- function(L, items, quality, forced, check, repair) {
 
 repair_ensemble <- function(L, symmetric, repair) {
   part <- symmetric_part(L)
-  spectrum <- eigen(part, symmetric = TRUE, only.values = !repair)
+  spectrum <- core_symmetric_eigen(part, with_vectors = repair)
   if (!repair) {
     abort(
       "indefinite", "%s has the eigenvalue %.3g, so it is not positive semidefinite. %s",

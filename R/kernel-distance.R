@@ -98,9 +98,9 @@ divergence_matrix <- function(kernel, positions, on, name) {
 }
 
 von_neumann_divergence <- function(A, B, align_signs) {
-  own <- eigen(A, symmetric = TRUE, only.values = TRUE)$values
+  own <- core_symmetric_eigen(A, with_vectors = FALSE)$values
   own <- own[own > 0]
-  other <- eigen(B, symmetric = TRUE)
+  other <- core_symmetric_eigen(B)
   floor <- max(nrow(B) * .Machine$double.eps * other$values[1], .Machine$double.xmin)
   logs <- log(pmax(other$values, floor))
   if (align_signs) A <- A * tcrossprod(best_signs(A * from_eigen(other$vectors, logs)))

@@ -21,7 +21,7 @@ kernel_from_marginal <- function(K, items, repair) {
 }
 
 split_symmetric_marginal <- function(K, repair) {
-  spectrum <- eigen(symmetric_part(K), symmetric = TRUE)
+  spectrum <- core_symmetric_eigen(symmetric_part(K))
   values <- pmin(pmax(spectrum$values, 0), 1)
   if (max(abs(values - spectrum$values)) > MARGINAL_SLACK) {
     if (!repair) abort_marginal_spectrum(spectrum$values)

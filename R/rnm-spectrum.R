@@ -54,7 +54,7 @@ given_spectrum <- function(values, lambda) {
 exact_spectrum <- function(system, vectors = FALSE) {
   check_memory((if (vectors) 40 else 16) * system$size^2, "The eigendecomposition of `M`")
   core_rnm_check_definite(system)
-  found <- eigen(core_rnm_matrix(system), symmetric = TRUE, only.values = !vectors)
+  found <- core_symmetric_eigen(core_rnm_matrix(system), vectors)
   values <- found$values + system$shift
   spectrum <- new_spectrum(pmax(values, .Machine$double.eps * values[1]))
   spectrum$vectors <- found$vectors

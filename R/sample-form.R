@@ -82,14 +82,14 @@ diagonalize_core <- function(core, symmetric, reference = 0, vectors = TRUE) {
     values <- eigen(core, symmetric = FALSE, only.values = TRUE)$values
     return(list(spectrum = values[Mod(values) > noise], noise = noise))
   }
-  spectrum <- core_sample_eigen(if (symmetric) core else symmetric_bound(core), vectors)
+  spectrum <- core_symmetric_eigen(if (symmetric) core else symmetric_bound(core), vectors)
   largest <- max(abs(spectrum$values), reference)
   check_definite_spectrum(spectrum$values, largest)
   noise <- eigenvalue_noise(largest, nrow(core))
-  keep <- spectrum$values > noise
+  keep <- rev(which(spectrum$values > noise))
   form <- list(spectrum = spectrum$values[keep], bound = spectrum$values[keep], noise = noise)
   if (vectors) form$rotation <- spectrum$vectors[, keep, drop = FALSE]
-  if (!symmetric && any(keep)) {
+  if (!symmetric && length(keep) > 0) {
     form$core <- core_product(form$rotation, core_product(core, form$rotation), transpose_a = TRUE)
     form$spectrum <- eigen(form$core, symmetric = FALSE, only.values = TRUE)$values
   }

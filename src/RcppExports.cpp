@@ -480,17 +480,6 @@ BEGIN_RCPP
     return rcpp_result_gen;
 END_RCPP
 }
-// core_sample_eigen
-SEXP core_sample_eigen(SEXP x, bool with_vectors);
-RcppExport SEXP _dppkit_core_sample_eigen(SEXP xSEXP, SEXP with_vectorsSEXP) {
-BEGIN_RCPP
-    Rcpp::RObject rcpp_result_gen;
-    Rcpp::traits::input_parameter< SEXP >::type x(xSEXP);
-    Rcpp::traits::input_parameter< bool >::type with_vectors(with_vectorsSEXP);
-    rcpp_result_gen = Rcpp::wrap(core_sample_eigen(x, with_vectors));
-    return rcpp_result_gen;
-END_RCPP
-}
 // core_low_rank_factor
 SEXP core_low_rank_factor(SEXP kernel);
 RcppExport SEXP _dppkit_core_low_rank_factor(SEXP kernelSEXP) {
@@ -967,7 +956,6 @@ static const R_CallMethodDef CallEntries[] = {
     {"_dppkit_core_rnm_check_definite", (DL_FUNC) &_dppkit_core_rnm_check_definite, 1},
     {"_dppkit_core_rnm_leading_values", (DL_FUNC) &_dppkit_core_rnm_leading_values, 2},
     {"_dppkit_core_rnm_gram", (DL_FUNC) &_dppkit_core_rnm_gram, 1},
-    {"_dppkit_core_sample_eigen", (DL_FUNC) &_dppkit_core_sample_eigen, 2},
     {"_dppkit_core_low_rank_factor", (DL_FUNC) &_dppkit_core_low_rank_factor, 1},
     {"_dppkit_core_running_mass", (DL_FUNC) &_dppkit_core_running_mass, 1},
     {"_dppkit_core_tail_grams", (DL_FUNC) &_dppkit_core_tail_grams, 2},

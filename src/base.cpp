@@ -81,7 +81,8 @@ SEXP core_symmetric_eigen(SEXP x, bool with_vectors = true) {
     Rcpp::NumericMatrix vectors = write_matrix(spectrum.vectors);
     MatrixMap(vectors.begin(), vectors.nrow(), vectors.ncol()) =
         spectrum.vectors.rowwise().reverse();
-    return Rcpp::List::create(Rcpp::Named("values") = write_vector(spectrum.values.reverse()),
-                              Rcpp::Named("vectors") = vectors);
+    return Rcpp::List::create(
+        Rcpp::Named("values") = write_vector(spectrum.values.reverse()),
+        Rcpp::Named("vectors") = with_vectors ? static_cast<SEXP>(vectors) : R_NilValue);
   });
 }

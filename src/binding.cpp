@@ -32,7 +32,7 @@ bool bar_is_open = false;
 
 void progress_hook(const char* label, double done, double total) {
   bar_is_open = true;
-  package_function("update_progress")(label, done, total);
+  package_function("update_progress")(label, done, total, true);
 }
 
 // R callbacks may re-enter the core; the bar belongs to the outermost call.
@@ -50,7 +50,7 @@ class ProgressScope {
  private:
   static void close_bar(void*) {
     SEXP package = PROTECT(R_FindNamespace(PROTECT(Rf_mkString("dppkit"))));
-    Rf_eval(PROTECT(Rf_lang1(Rf_install("close_progress"))), package);
+    Rf_eval(PROTECT(Rf_lang2(Rf_install("close_progress"), Rf_ScalarLogical(TRUE))), package);
     UNPROTECT(3);
   }
   static inline int depth_ = 0;

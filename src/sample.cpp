@@ -5,7 +5,6 @@
 #include "binding.h"
 #include "core/base/huge_pages.h"
 #include "core/kernel/nystrom.h"
-#include "core/linalg/spectral.h"
 #include "core/sample/ensemble.h"
 #include "core/sample/intermediate.h"
 #include "core/sample/mcmc.h"
@@ -65,18 +64,6 @@ std::unique_ptr<Sampler> read_first_stage(SEXP plan) {
 }
 
 }  // namespace
-
-// [[Rcpp::export(rng = false)]]
-SEXP core_sample_eigen(SEXP x, bool with_vectors) {
-  return guarded([&] {
-    const ConstMatrixMap matrix = view_matrix(x);
-    require(matrix.rows() == matrix.cols(), "object", "A matrix is not square.");
-    const Spectrum spectrum =
-        with_vectors ? symmetric_eigen(matrix) : Spectrum{symmetric_eigenvalues(matrix), {}};
-    return Rcpp::List::create(Rcpp::Named("values") = write_vector(spectrum.values),
-                              Rcpp::Named("vectors") = write_matrix(spectrum.vectors));
-  });
-}
 
 // [[Rcpp::export(rng = false)]]
 SEXP core_low_rank_factor(SEXP kernel) {

@@ -11,11 +11,9 @@ if (!nzchar(file)) {
 baskets <- read_subsets(file)
 print(baskets)
 
-# A full kernel has a parameter for each pair of items, too many for a large catalogue.
 n_items <- length(item_names(baskets))
-rank <- if (n_items > 1000) 10
 cat("\n")
-fit <- dpp_fit(baskets, rank = rank)
+fit <- dpp_fit(baskets)
 print(fit)
 
 favourite <- item_names(baskets)[which.max(summary(baskets)$frequency)]

@@ -106,3 +106,8 @@ test_that("a matrix or table in the place of a kernel is pointed to the construc
     expect_error(dpp_select(x, 2), "dpp_from_points", class = "dppkit_error_argument")
   }
 })
+
+test_that("a named quality follows the labels", {
+  kernel <- dpp_kernel(L = diag(2), quality = c(b = 3, a = 2), items = c("a", "b"))
+  expect_equal(diag(coef(kernel, "L")), c(a = 4, b = 9))
+})

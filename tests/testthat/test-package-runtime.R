@@ -62,9 +62,18 @@ test_that("long work shows a progress bar, and closes it", {
   withr::local_options(
     dppkit.progress = TRUE, cli.progress_show_after = 0, cli.progress_handlers_only = "logger"
   )
-  expect_output(print(update_progress("Working", 1, 4)))
+  label_after <- function(code) {
+    utils::capture.output(suppressMessages(code))
+    progress$label
+  }
+  expect_equal(label_after(update_progress("First", 1, 4, from_core = TRUE)), "First")
+  expect_equal(label_after(update_progress("Loop", 1, 4)), "Loop")
+  expect_equal(label_after(update_progress("Inner", 1, 4, from_core = TRUE)), "Loop")
+  expect_equal(label_after(close_progress(from_core = TRUE)), "Loop")
   expect_equal(cli::cli_progress_num(), 1)
-  expect_output(print(close_progress()))
+  expect_null(label_after(close_progress()))
+  Sys.sleep(0.15) # the core reports at most ten times a second
+  expect_null(label_after(dpp_fit(list(1, 2, 1:2))))
   expect_equal(cli::cli_progress_num(), 0)
 })
 
