@@ -30,9 +30,8 @@ fit_regression <- function(data, model, lengthscale, smoothness, options) {
 # Linear models are solved for their columns, unless those are dense and outnumber the rows.
 uses_primal_form <- function(x, model) {
   linear <- identical(model$similarity, "linear")
-  if (ncol(x) == 0 && !(linear && model$has_intercept)) {
-    abort("argument", "The model needs at least one predictor.")
-  }
+  terms <- ncol(x) + linear * model$has_intercept
+  if (terms == 0) abort("argument", "The model needs at least one predictor.")
   if (linear && (ncol(x) <= nrow(x) || !is.matrix(x))) return(TRUE)
   if (model$lambda == 0 && (linear || model$family == "binomial")) abort_indefinite()
   FALSE

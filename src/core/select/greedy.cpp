@@ -42,7 +42,7 @@ Residuals residuals_of(Vector values, const Vector& magnitudes) {
 
 // Incremental LU: the Schur complement is L - sum_t columns_t rows_t'.
 Selection eager_greedy(const Kernel& kernel, Residuals start, const Criterion& criterion,
-                       Stopping stopping) {
+                       SelectionEnd stopping) {
   const int n = kernel.size();
   std::vector<int> all(n);
   std::iota(all.begin(), all.end(), 0);
@@ -89,7 +89,7 @@ Selection eager_greedy(const Kernel& kernel, Residuals start, const Criterion& c
 
 bool select_greedily(const std::shared_ptr<const Kernel>& kernel, const std::vector<int>& given,
                      const std::vector<int>& candidates, const Criterion& criterion,
-                     Stopping stopping, Selection& out) {
+                     SelectionEnd stopping, Selection& out) {
   const auto greedy = kernel->symmetric() ? lazy_greedy : eager_greedy;
   if (static_cast<int>(candidates.size()) == kernel->size() && kernel->forced().cols() == 0) {
     const Vector diagonal = kernel->diagonal();

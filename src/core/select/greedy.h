@@ -13,8 +13,8 @@ struct Residuals {
 
 // Both ignore forced directions. Gains of a symmetric kernel only fall, so they are updated lazily.
 Selection lazy_greedy(const Kernel& kernel, Residuals start, const Criterion& criterion,
-                      Stopping stopping);
+                      SelectionEnd stopping);
 Selection eager_greedy(const Kernel& kernel, Residuals start, const Criterion& criterion,
-                       Stopping stopping);
+                       SelectionEnd stopping);
 
 }  // namespace dppkit

@@ -55,7 +55,8 @@ class TileStore {
 
 class LazyGreedy {
  public:
-  LazyGreedy(const Kernel& kernel, Residuals start, const Criterion& criterion, Stopping stopping)
+  LazyGreedy(const Kernel& kernel, Residuals start, const Criterion& criterion,
+             SelectionEnd stopping)
       : kernel_(kernel),
         criterion_(criterion),
         stopping_(stopping),
@@ -189,7 +190,7 @@ class LazyGreedy {
 
   const Kernel& kernel_;
   const Criterion& criterion_;
-  Stopping stopping_;
+  SelectionEnd stopping_;
   const DenseKernel* dense_;
   int height_;
   std::vector<int> done_;  // how many picks each tile knows of
@@ -205,7 +206,7 @@ class LazyGreedy {
 }  // namespace
 
 Selection lazy_greedy(const Kernel& kernel, Residuals start, const Criterion& criterion,
-                      Stopping stopping) {
+                      SelectionEnd stopping) {
   return LazyGreedy(kernel, std::move(start), criterion, stopping).run();
 }
 

@@ -25,7 +25,7 @@ struct Selection {
   std::vector<double> gains;
 };
 
-struct Stopping {
+struct SelectionEnd {
   int size = 0;
   bool at_no_gain = false;  // whether to stop before that, once the best gain is not positive
 
@@ -37,7 +37,7 @@ struct Stopping {
 // the condition has probability zero.
 bool select_greedily(const std::shared_ptr<const Kernel>& kernel, const std::vector<int>& given,
                      const std::vector<int>& candidates, const Criterion& criterion,
-                     Stopping stopping, Selection& out);
+                     SelectionEnd stopping, Selection& out);
 
 // Exchanges chosen items for other candidates until no single exchange raises the criterion.
 std::vector<int> refine_by_swaps(const Kernel& kernel, const std::vector<int>& given,
