@@ -6,6 +6,14 @@ abort_argument <- function(name, expected, x) {
   abort("argument", "`%s` must be %s, not %s.", name, expected, describe_value(x))
 }
 
+# `...` names arguments of the calling function.
+check_required <- function(...) {
+  frame <- parent.frame()
+  for (name in c(...)) {
+    if (do.call(missing, list(name), envir = frame)) abort("argument", "`%s` is required.", name)
+  }
+}
+
 is_number <- function(x) is.numeric(x) && length(x) == 1 && is.finite(x)
 
 check_flag <- function(x, name = deparse(substitute(x))) {

@@ -42,6 +42,7 @@
 dpp_cv <- function(x, ..., penalty = "ridge", lambda = NULL, rank = NULL, skew_rank = 0,
                    method = "auto", features = NULL, nfolds = 5, foldid = NULL, nlambda = 20,
                    control = dpp_control()) {
+  check_required("x")
   check_no_dots(...)
   x <- as_training_sets(x)
   sets <- compress_sets(x)

@@ -29,6 +29,7 @@ LARGEST_DIAGNOSTIC_FIT <- 300
 #' plot(diagnosis)
 #' @export
 dpp_diagnose <- function(x) {
+  check_required("x")
   data <- training_data(x)
   description <- describe_data(data)
   evidence <- dependence_evidence(description, data$items)

@@ -72,6 +72,7 @@ dpp_fit <- function(x, method = c("auto", "lbfgs", "mm", "picard", "em", "adam",
                     penalty = c("none", "logdet", "nuclear", "l1", "ridge"), lambda = 0,
                     rank = NULL, skew_rank = 0, features = NULL, init = "auto", restarts = NULL,
                     control = dpp_control(), cluster = NULL) {
+  check_required("x")
   if (!is.null(restarts)) restarts <- check_count(restarts, max = 10000)
   data <- training_data(x, cluster)
   on.exit(release_workers(data))

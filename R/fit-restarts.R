@@ -56,15 +56,17 @@ forced_to_try <- function(task, first, number) {
 }
 
 # A start that is diagonal, made of blocks or of low rank stays so, and ends at a saddle point.
-# L-BFGS therefore also runs from a shaken copy of it, unless it resumes a fit of its own.
+# L-BFGS therefore also runs from a shaken copy of it, unless it resumes a fit of its own. So does
+# any factored method whose start gives some set probability zero.
 shake_given_start <- function(task, start, run) {
-  if (task$spec$method != "lbfgs" || run$status != "converged" || is_resumed(task)) return(run)
+  is_stuck <- task$spec$method == "lbfgs" && run$status == "converged" && !is_resumed(task)
+  if (!is_stuck && !(task$spec$factored && run$status == "impossible")) return(run)
   model <- start
   for (part in c("U", "A", "B")) {
     model[[part]] <- model[[part]] + 0.3 * start_noise(task, ncol(model[[part]]))
   }
   shaken <- climb(task, model)
-  if (shaken$objective > run$objective + SAME_MAXIMUM) shaken else run
+  if (isTRUE(shaken$objective > run$objective + SAME_MAXIMUM)) shaken else run
 }
 
 is_resumed <- function(task) {

@@ -1,5 +1,7 @@
 # Starting models. See fit-task.R for their form.
 
+ROUNDING_OF_ZERO <- 10 * .Machine$double.eps
+
 gaussian_matrix <- function(rows, columns) matrix(stats::rnorm(rows * columns), rows, columns)
 
 odds <- function(probability) probability / (1 - probability)
@@ -11,8 +13,10 @@ task_rank <- function(task) min(task$spec$rank, task$rows)
 matrix_root <- function(L, rank = nrow(L)) {
   if (nrow(L) == 0) return(L)
   spectrum <- core_symmetric_eigen(L)
-  kept <- seq_len(rank)
-  t(t(spectrum$vectors[, kept, drop = FALSE]) * sqrt(pmax(spectrum$values[kept], 0)))
+  values <- spectrum$values[seq_len(rank)]
+  # Whether an eigenvalue of zero comes out positive is up to rounding.
+  values[values < ROUNDING_OF_ZERO * nrow(L) * max(values, 0)] <- 0
+  t(t(spectrum$vectors[, seq_len(rank), drop = FALSE]) * sqrt(values))
 }
 
 # `init` is the name of a start, a matrix or a kernel.
@@ -176,7 +180,9 @@ factor_square <- function(U) {
 
 # The matrix estimators cannot leave a singular start.
 definite_kernel <- function(L) {
-  if (is.null(core_invert(L, TRUE))) L + diag(1e-8 * max(diag(L), 1e-4), nrow(L)) else L
+  inverse <- core_invert(L, TRUE)$inverse
+  is_definite <- !is.null(inverse) && all(diag(inverse) * diag(L) * nrow(L) * ROUNDING_OF_ZERO < 1)
+  if (is_definite) L else L + diag(1e-8 * max(diag(L), 1e-4), nrow(L))
 }
 
 # The best approximation with `rank` columns. A column of zeros would never move, so gets noise.

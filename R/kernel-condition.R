@@ -18,6 +18,7 @@
 #' predict(dpp_condition(kernel, exclude = "tea"))
 #' @export
 dpp_condition <- function(kernel, given = NULL, exclude = NULL) {
+  check_required("kernel")
   kernel <- check_kernel(kernel)
   condition <- match_condition(kernel, given, exclude)
   condition_kernel(kernel, condition$given, condition$exclude)

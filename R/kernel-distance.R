@@ -29,6 +29,7 @@
 dpp_distance <- function(a, b, type = c("tv", "kl", "von_neumann"),
                          method = c("auto", "exact", "monte_carlo"), n = 10000, on = c("L", "K"),
                          align_signs = FALSE) {
+  check_required("a", "b")
   a <- check_kernel(a)
   b <- check_kernel(b)
   type <- check_choice(type, c("tv", "kl", "von_neumann"))

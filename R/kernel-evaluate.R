@@ -32,6 +32,7 @@
 #' dpp_evaluate(kernel, dpp_sample(kernel, 200))
 #' @export
 dpp_evaluate <- function(kernel, newdata, k = 5, unknown = c("error", "drop")) {
+  check_required("kernel")
   model <- if (inherits(kernel, "submod")) check_object(kernel, "submod") else check_kernel(kernel)
   k <- check_count(k, min = 1)
   unknown <- check_choice(unknown, c("error", "drop"))

@@ -46,6 +46,7 @@ POINT_SIMILARITIES <- c(DISTANCE_SIMILARITIES, "linear", "cosine")
 #' @export
 dpp_from_points <- function(x, similarity = "gaussian", lengthscale = NULL, quality = NULL,
                             size = NULL, smoothness = 1.5, items = NULL) {
+  check_required("x")
   x <- check_points(x)
   labels <- items %||% point_labels(x)
   items <- check_items(labels, nrow(x))

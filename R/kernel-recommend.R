@@ -24,6 +24,7 @@
 #' @export
 dpp_recommend <- function(kernel, given = NULL, n = 5, type = c("inclusion", "next"),
                           unknown = c("error", "drop")) {
+  check_required("kernel")
   kernel <- if (inherits(kernel, "submod")) check_submod(kernel) else check_kernel(kernel)
   n <- max(min(check_count(n, min = 1), length(kernel$items)), 1L)
   type <- check_choice(type, c("inclusion", "next"))

@@ -27,6 +27,7 @@
 #' @export
 rnm_minimize <- function(gradient, M, x0, fn = NULL, ..., block_size = NULL, sampling = "dpp",
                          lambda = 0, tol = 1e-6, max_iter = NULL, blocks = 1, leverage = "auto") {
+  check_required("gradient", "M", "x0")
   check_no_dots(...)
   if (!is.function(gradient)) abort_argument("gradient", "a function", gradient)
   if (!is.null(fn) && !is.function(fn)) abort_argument("fn", "a function or NULL", fn)

@@ -37,6 +37,7 @@
 #' @export
 rnm_plan <- function(M, block_size = NULL, lambda = 0, alpha = NULL, epsilon = 1e-12, kappa = 1,
                      blocks = 1, cost = NULL) {
+  check_required("M")
   epsilon <- check_number(epsilon, 0, 1, strict = TRUE)
   kappa <- check_number(kappa, 1e-100, 1)
   blocks <- check_count(blocks, 1)

@@ -56,6 +56,7 @@
 rnm_solve <- function(M, b, block_size = NULL, sampling = "dpp", ..., lambda = 0, x0 = NULL,
                       tol = 1e-6, max_iter = NULL, blocks = 1, leverage = "auto",
                       solver = "newton", rank = NULL) {
+  check_required("M", "b")
   check_no_dots(...)
   options <- solver_options(solver, block_size, sampling, blocks, leverage, rank, tol, max_iter)
   system <- check_system(M, lambda)

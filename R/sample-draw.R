@@ -50,6 +50,7 @@ SAMPLING_METHODS <- c("auto", "spectral", "cholesky", "intermediate", "mcmc")
 #' @export
 dpp_sample <- function(kernel, n = 1, size = NULL, given = NULL, exclude = NULL, method = "auto",
                        burn_in = NULL, thin = NULL) {
+  check_required("kernel")
   kernel <- check_kernel(kernel)
   n <- check_count(n)
   method <- check_choice(method, SAMPLING_METHODS)

@@ -23,6 +23,7 @@
 #' @export
 ridge_leverage <- function(kernel, lambda = 1, method = c("auto", "exact", "approximate"),
                            rank = 512) {
+  check_required("kernel")
   kernel <- check_kernel(kernel)
   lambda <- check_number(lambda, min = 1e-300)
   method <- check_choice(method, c("auto", "exact", "approximate"))

@@ -19,6 +19,7 @@
 #' sum(predict(dpp_rescale(kernel, size = 5)))
 #' @export
 dpp_rescale <- function(kernel, size) {
+  check_required("kernel", "size")
   kernel <- check_kernel(kernel)
   size <- check_number(size, 0, length(kernel$items))
   check_forced_size(kernel, size)

@@ -32,6 +32,7 @@
 #' @export
 dpp_select <- function(kernel, size = NULL, given = NULL, exclude = NULL, diversity = 0.5,
                        refine = FALSE) {
+  check_required("kernel")
   if (inherits(kernel, "submod")) {
     return(select_from_submod(kernel, size, given, exclude, diversity, refine))
   }

@@ -30,6 +30,7 @@
 #' plot(agreement)
 #' @export
 posterior_agreement <- function(a, b, beta = 1, criterion = c("estimate", "lower"), ...) {
+  check_required("a", "b")
   a <- check_candidates(a, "a")
   b <- check_candidates(b, "b")
   if (length(a) != length(b)) abort("argument", "`a` and `b` must hold as many models.")

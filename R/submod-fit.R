@@ -38,6 +38,7 @@
 #' @export
 flid_fit <- function(x, dims = NULL, method = c("auto", "exact", "nce"), lambda = NULL, noise = 10,
                      tol = 1e-4, max_iter = 2000) {
+  check_required("x")
   x <- as_subsets(x)
   items <- item_names(x)
   sets <- compress_sets(x, items)

@@ -29,6 +29,7 @@
 #' mean_field(softened)
 #' @export
 submod_function <- function(f, items = NULL, check = TRUE) {
+  check_required("f")
   check <- check_flag(check)
   if (stands_for_kernel(f)) {
     if (!is.null(items)) abort("argument", "A kernel has its own labels. Leave out `items`.")

@@ -23,6 +23,7 @@
 #' submod_gibbs(list(1:3, 2:5), weights = c(1, 2), type = "cut")
 #' @export
 submod_gibbs <- function(terms, weights, type = "all", items = NULL, check = TRUE) {
+  check_required("terms", "weights")
   if (!is_label_list(terms)) abort_argument("terms", "a list of item labels, none missing", terms)
   check <- check_flag(check)
   terms <- unname(distinct_labels(terms))

@@ -55,6 +55,7 @@
 dr_maximize <- function(f, lower = 0, upper = 1, method = "dr_double_greedy", order = NULL,
                         epochs = NULL, h = NULL, gradient = NULL, start = NULL, steps = 100,
                         tol = NULL, samples = NULL, check = TRUE) {
+  check_required("f")
   problem <- box_problem(f, h, gradient, samples, check_flag(check))
   n <- problem$n %||% max(length(lower), length(upper), 1)
   labels <- Find(function(x) length(x) == n, list(problem$labels, names(lower), names(upper)))

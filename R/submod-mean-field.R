@@ -29,6 +29,7 @@
 mean_field <- function(model, method = "dr_double_greedy", epochs = NULL, order = NULL, beta = 1,
                        start = NULL, steps = 100, tol = NULL, samples = NULL, given = NULL,
                        exclude = NULL) {
+  check_required("model")
   model <- check_submod(model)
   beta <- check_number(beta, 0, 1e100)
   items <- model$items

@@ -95,6 +95,7 @@ new_flid_model <- function(u, W, items, label) {
 #' @rdname submod
 #' @export
 submod_flid <- function(u, W, items = NULL) {
+  check_required("u", "W")
   W <- check_item_weights(W, "W")
   if (!is.null(names(u)) && !is.null(rownames(W)) && !identical(names(u), rownames(W))) {
     abort("item", "The names of `u` and the row names of `W` differ. Put them in one order.")
@@ -106,6 +107,7 @@ submod_flid <- function(u, W, items = NULL) {
 #' @rdname submod
 #' @export
 submod_facility_location <- function(W, items = NULL) {
+  check_required("W")
   W <- check_item_weights(W, "W")
   new_flid_model(unname(rowSums(W)), W, items %||% rownames(W), "facility location")
 }
@@ -113,6 +115,7 @@ submod_facility_location <- function(W, items = NULL) {
 #' @rdname submod
 #' @export
 submod_modular <- function(u, items = NULL) {
+  check_required("u")
   items <- items %||% names(u)
   u <- check_submod_numbers(check_vector(u), "u")
   new_flid_model(u, matrix(0, length(u), 0), items, "modular")
@@ -121,6 +124,7 @@ submod_modular <- function(u, items = NULL) {
 #' @rdname submod
 #' @export
 submod_set_cover <- function(covers, weights = NULL, items = NULL) {
+  check_required("covers")
   is_table <- length(dim(covers)) == 2
   pairs <- if (is_table) cover_pairs_of_matrix(covers) else cover_pairs_of_list(covers, weights)
   if (!is.null(names(weights)) && !is.null(pairs$concepts)) {
@@ -196,6 +200,7 @@ cover_pairs_of_list <- function(covers, weights) {
 #' @rdname submod
 #' @export
 submod_cut <- function(W, directed = FALSE, items = NULL) {
+  check_required("W")
   directed <- check_flag(directed)
   arcs <- positive_entries(W, "W")
   if (nrow(W) != ncol(W)) abort_argument("W", "a square matrix", W)
@@ -228,6 +233,7 @@ arcs_both_ways <- function(arcs) {
 #' @rdname submod
 #' @export
 submod_concave <- function(M, weights = NULL, power = 0.5, approximate = FALSE, items = NULL) {
+  check_required("M")
   M <- check_item_weights(M, "M")
   weights <- check_submod_weights(in_label_order(weights, colnames(M), "weights"), ncol(M))
   power <- check_number(power, 0, strict = TRUE)

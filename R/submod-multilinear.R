@@ -24,6 +24,7 @@
 #' multilinear(submod_concave(matrix(1:40, 20)), 0.3, samples = 5000)
 #' @export
 multilinear <- function(model, x, gradient = FALSE, samples = NULL, level = 0.95) {
+  check_required("model", "x")
   model <- check_submod(model)
   x <- check_item_chances(x, model$items, "x")
   gradient <- check_flag(gradient)

@@ -38,6 +38,7 @@
 #' @export
 log_partition <- function(model, method = c("auto", "exact", "bounds", "ais"), beta = 1,
                           chains = 100, steps = 200, samples = NULL) {
+  check_required("model")
   beta <- check_number(beta, 0, 1e100)
   method <- check_choice(method, c("auto", "exact", "bounds", "ais"))
   chains <- check_count(chains, 2, 1e7)

@@ -27,6 +27,7 @@
 #' as_subsets(data.frame(order = c(1, 1, 2), product = c("tea", "milk", "coffee")))
 #' @export
 as_subsets <- function(x, items = NULL, weights = NULL, ...) {
+  check_required("x")
   if (is_transactions(x)) return(as_subsets.default(x, items, weights, ...))
   UseMethod("as_subsets")
 }

@@ -49,6 +49,7 @@
 read_subsets <- function(file, format = c("auto", "basket", "long", "incidence"), sep = NULL,
                          header = NULL, cols = NULL, encoding = NULL, items = NULL,
                          empty = c("skip", "keep"), skip = 0, sheet = NULL) {
+  check_required("file")
   format <- check_choice(format, SET_FORMATS)
   empty <- check_choice(empty, c("skip", "keep"))
   skip <- check_count(skip, max = 1e9)

@@ -22,6 +22,7 @@
 #' unlink(path)
 #' @export
 write_subsets <- function(x, file, format = "basket", spreadsheet = FALSE) {
+  check_required("x", "file")
   format <- check_choice(format, SET_FORMATS[-1])
   spreadsheet <- check_flag(spreadsheet)
   if (!inherits(file, "connection")) file <- check_path(file)

@@ -27,6 +27,15 @@ test_that("L-BFGS leaves starts that are saddle points", {
   expect_gt(dpp_fit(case$sets, features = diag(7))$loglik, best - 0.015)
 })
 
+test_that("every method can begin at a singular start, however it rounds", {
+  sets <- repelling_sets()$sets
+  for (method in names(ESTIMATORS)) for (rank in c(1, 2, 6)) for (noise in c(0, 1e-16, 1e-14)) {
+    init <- tcrossprod(matrix(rnorm(7 * rank), 7)) + diag(noise, 7)
+    fit <- quietly(dpp_fit(sets, method, init = init, control = dpp_control(max_iter = 3)))
+    expect_true(is.finite(fit$loglik))
+  }
+})
+
 test_that("a start on the wrong scale is rescaled for every method", {
   case <- repelling_sets()
   at_truth <- mean(predict(dpp_kernel(L = case$L), case$sets, type = "logprob"))

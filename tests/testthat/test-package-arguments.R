@@ -50,6 +50,17 @@ test_that("any odd value of any argument gives a result without NaN, or a classe
   }
 })
 
+test_that("leaving out any argument gives a result or a classed error", {
+  withr::local_dir(withr::local_tempdir())
+  for (call in example_calls(quietly(example_objects()), "sets.csv")) {
+    for (omitted in seq_along(call)[-1]) {
+      label <- sprintf("%s() without `%s`", call[[1]], names(call)[omitted])
+      expect_null(fault_of(do.call(call[[1]], call[-c(1, omitted)])), label = label)
+    }
+  }
+  expect_error(dpp_distance(dpp_kernel(L = diag(2))), "`b`", class = "dppkit_error_argument")
+})
+
 test_that("a damaged kernel or model is refused or still works, in every verb", {
   objects <- quietly(example_objects())
   kinds <- c("dense", "factored", "points", "conditioned", "structured", "submod")
