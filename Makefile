@@ -19,7 +19,7 @@ help:
 	@echo 'make sanitize [FILTER=...]     run the tests under ASan and UBSan'
 	@echo 'make coverage                  measure line coverage of R and C++'
 	@echo 'make bench [ONLY=name]         run the benchmarks and write docs/benchmarks.md'
-	@echo 'make generate                  rewrite NAMESPACE, man/, the Rcpp glue and src/Makevars'
+	@echo 'make generate                  rewrite NAMESPACE, man/, the Rcpp glue and the build lists'
 	@echo 'make clean                     remove build/'
 
 demo test bench:

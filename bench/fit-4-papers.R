@@ -64,7 +64,7 @@ published <- -cbind(
   c(15.5, 24.2, 32.5, 41.2, 46.0, 33.1, 66.2, 99.3, 132.4, 165.7)
 )
 measured <- t(mapply(function(n, kernels) {
-  draw <- function() if (kernels == "basic") uniform_kernel(n, sqrt(2) / sqrt(n)) else wishart(n)
+  draw <- function() if (kernels == "basic") uniform_kernel(n, sqrt(2)) else wishart(n)
   sets <- dpp_sample(dpp_kernel(L = draw()), 5000)
   start <- draw()
   traces <- list(
@@ -77,7 +77,9 @@ measured <- t(mapply(function(n, kernels) {
 }, tables$items, tables$kernels))
 paragraph(
   "Mariet and Sra's Tables 1 and 2: 5,000 simulated sets, step 5, one trial, with the seconds to",
-  "come within 1% of the better final value."
+  "come within 1% of the better final value. \"Basic\" is as printed, `M M'` with entries uniform",
+  "from 0 to the root of 2. Its likelihoods are about twice the published ones, which suggests a",
+  "scaling that the paper does not state."
 )
 show_table("Mariet and Sra, Tables 1 and 2", data.frame(
   tables, picard = measured[, 1], `published Picard` = published[, 1], em = measured[, 2],

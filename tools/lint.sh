@@ -5,7 +5,10 @@ set -uo pipefail
 cd "$(dirname "$0")/.." || exit
 source tools/common.sh
 
-own_sources() { find src \( -name '*.cpp' -o -name '*.h' \) ! -name RcppExports.cpp | LC_ALL=C sort; }
+own_sources() {
+  find src \( -name '*.cpp' -o -name '*.h' \) ! -name RcppExports.cpp ! -path 'src/units/*' |
+    LC_ALL=C sort
+}
 
 lint_warnings() { STRICT=1 bash tools/install.sh; }
 
@@ -20,24 +23,21 @@ lint_generated() {
   copy_package $copy
   (cd $copy && Rscript ../../tools/generate.R) >build/generate.log 2>&1 ||
     { cat build/generate.log; return 1; }
-  for path in NAMESPACE man R/RcppExports.R src/RcppExports.cpp src/Makevars; do
+  for path in NAMESPACE man R/RcppExports.R src/RcppExports.cpp src/Makevars src/units; do
     diff -r -u $path $copy/$path || status=1
   done
   [ $status = 0 ] || echo "Generated files are out of date: run 'make generate'."
   return $status
 }
 
-# Parsing Eigen and Rcpp takes most of the time, so each room, and the bindings, is one unit.
+# Parsing Rcpp takes most of the time, so here the bindings are one unit too.
 lint_tidy() {
-  local source unit flags
-  rm -rf build/tidy
-  mkdir -p build/tidy
-  for source in $(own_sources | grep '\.cpp$'); do
-    unit=$(echo "$source" | sed -E 's|^src/core/([^/]+)/.*|\1|; s|^src/.*|bindings|')
-    echo "#include \"${source#src/}\"  // NOLINT(bugprone-suspicious-include)" >>"build/tidy/$unit.cpp"
-  done
+  local flags
+  mkdir -p build
+  own_sources | sed -nE 's|^src/([^/]+\.cpp)$|#include "\1"  // NOLINT(bugprone-suspicious-include)|p' \
+    >build/bindings.cpp
   eval "flags=($(sed -n 's/^PKG_CPPFLAGS = -I\. //p' src/Makevars) $(system_includes))"
-  printf '%s\n' build/tidy/*.cpp | xargs -P "$jobs" -I '{}' \
+  printf '%s\n' build/bindings.cpp src/units/*.cpp | xargs -P "$jobs" -I '{}' \
     clang-tidy --quiet --header-filter='.*' --checks='clang-diagnostic-*' '{}' -- \
     -std=c++17 -Isrc -DNDEBUG -Wall -Wextra -fno-caret-diagnostics "${flags[@]}"
 }
