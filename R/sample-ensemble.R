@@ -2,7 +2,7 @@
 # of I + L, or a few at a fixed size, and then N k^2 operations for a draw of k items.
 
 # With fewer items, an eigendecomposition takes too little time to be worth avoiding.
-SMALLEST_ENSEMBLE <- 150
+SMALLEST_ENSEMBLE <- 40
 PILOT_DRAWS <- 16L
 MOST_TILTS <- 8
 
@@ -55,12 +55,13 @@ tilted_ensemble <- function(kernel, size, trace) {
 }
 
 # Whether `n` such draws take less time than an eigendecomposition. In the units of
-# intermediate_work(), that takes 3 N^3.
+# intermediate_work(), that takes 3 N^3, and small ones are far less efficient.
 prefers_ensemble <- function(kernel, n, size) {
   n_items <- length(kernel$items)
   if (n_items < SMALLEST_ENSEMBLE || !has_ensemble_plan(kernel)) return(FALSE)
   draws <- if (is.null(size)) n else 4 * PILOT_DRAWS + n * sqrt(2 * pi * size)
-  is_cheaper <- function(count) draws * (2 * count^2 + 300 * count + 500) < 2 * n_items^2
+  saved <- 2 * n_items^2 + 4000 * n_items
+  is_cheaper <- function(count) draws * (2 * count^2 + 300 * count + 500) < saved
   if (!is_cheaper(size %||% 10)) return(FALSE)
   if (n_items > SMALL_GROUND_SET && length(low_rank_factors(kernel)) > 0) return(FALSE)
   plan <- ensemble_plan(kernel, size)

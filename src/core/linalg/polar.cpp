@@ -33,9 +33,8 @@ Matrix polar_factor(Matrix a, double smallest_guess) {
     const double fold = std::max(x, kDeepestFold);
     const double s = std::sqrt(3 / (1 + fold + fold * fold));
     x = s * x * (3 - s * s * x * x) / 2;
-    gram *= -s * s * s / 2;
-    gram.diagonal().array() += 3 * s / 2;
-    gemm(1, gram, Op::kPlain, a, Op::kPlain, 0, next);
+    gram.diagonal().array() -= 3 / (s * s);
+    gemm(-s * s * s / 2, gram, Op::kPlain, a, Op::kPlain, 0, next);
     a.swap(next);
     if (shortfall < 1e-6) break;  // the step has squared it
     gemm_lower(1, a, Op::kPlain, a, Op::kTransposed, 0, gram);

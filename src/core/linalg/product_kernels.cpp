@@ -11,6 +11,14 @@ namespace {
 
 using Size = std::ptrdiff_t;
 
+// Where alpha A B goes, and whether it is added to what is there.
+struct Target {
+  double* data;
+  Size step;
+  double alpha;
+  bool adds;
+};
+
 // A is copied into panels of Height rows; B is read in place, one scalar at a time. A tile of C
 // stays in registers for the whole depth.
 struct BlockProduct {
@@ -25,7 +33,11 @@ struct BlockProduct {
       }
       return;
     }
-    if (rows < Height) std::fill(panel, panel + depth * Height, 0.0);
+    // Only the last pack in use can have spare lanes.
+    const Size last_pack = (rows - 1) / Lanes * Lanes;
+    for (Size k = 0; k < depth && rows % Lanes != 0; ++k) {
+      S::at(panel + k * Height + last_pack).pack = typename S::Pack{};
+    }
     for (Size first = 0; first < depth; first += 8) {
       const Size last = std::min(first + 8, depth);
       for (Size i = 0; i < rows; ++i) {
@@ -36,8 +48,8 @@ struct BlockProduct {
   }
 
   template <int Lanes, int Height, int Packs, int Width>
-  DPPKIT_INLINE static void tile(Size rows, Size columns, Size depth, double alpha,
-                                 const double* panel, Strided b, double* c, Size c_step) {
+  DPPKIT_INLINE static void tile(Size rows, Size columns, Size depth, const double* panel,
+                                 Strided b, const Target& c) {
     using S = Simd<Lanes>;
     typename S::Pack sum[Width][Packs];
     const double* column[Width];
@@ -56,50 +68,56 @@ struct BlockProduct {
           sum[j][i] += S::at(panel + k * Height + i * Lanes).pack * scalar;
       }
     }
-    if (rows == Packs * Lanes && columns == Width) {
-#pragma GCC unroll 8
-      for (int j = 0; j < Width; ++j) {
-#pragma GCC unroll 3
-        for (int i = 0; i < Packs; ++i) S::at(c + j * c_step + i * Lanes).pack += sum[j][i] * alpha;
-      }
-      return;
-    }
-    double edge[Width][Packs * Lanes];
 #pragma GCC unroll 8
     for (int j = 0; j < Width; ++j) {
+      if (j == columns) return;
 #pragma GCC unroll 3
-      for (int i = 0; i < Packs; ++i) S::at(edge[j] + i * Lanes).pack = sum[j][i];
+      for (int i = 0; i < Packs; ++i) {
+        double* out = c.data + j * c.step + i * Lanes;
+        if (i + 1 == Packs && rows < Packs * Lanes) {
+          double edge[Lanes];
+          S::at(edge).pack = sum[j][i];
+          for (Size l = 0; l < rows - i * Lanes; ++l)
+            out[l] = (c.adds ? out[l] : 0) + edge[l] * c.alpha;
+        } else {
+          S::at(out).pack = (c.adds ? S::at(out).pack : typename S::Pack{}) + sum[j][i] * c.alpha;
+        }
+      }
     }
-    for (Size j = 0; j < columns; ++j) {
-      for (Size i = 0; i < rows; ++i) c[j * c_step + i] += edge[j][i] * alpha;
+  }
+
+  template <int Lanes, int Width>
+  DPPKIT_INLINE static void strip(Size rows, Size columns, Size depth, const double* packed,
+                                  Strided b, Target c) {
+    constexpr int kHeight = 3 * Lanes;
+    for (Size i = 0; i < rows; i += kHeight, c.data += kHeight) {
+      const Size height = std::min<Size>(kHeight, rows - i);
+      const double* panel = packed + i * depth;
+      if (height > 2 * Lanes) {
+        tile<Lanes, kHeight, 3, Width>(height, columns, depth, panel, b, c);
+      } else if (height > Lanes) {
+        tile<Lanes, kHeight, 2, Width>(height, columns, depth, panel, b, c);
+      } else {
+        tile<Lanes, kHeight, 1, Width>(height, columns, depth, panel, b, c);
+      }
     }
   }
 
   template <int Lanes>
-  DPPKIT_INLINE static void run(Size rows, Size columns, Size depth, double alpha, Strided a,
-                                Strided b, double* c, Size c_step, double* packed) {
+  DPPKIT_INLINE static void run(Size rows, Size columns, Size depth, Strided a, Strided b, Target c,
+                                double* packed) {
     constexpr int kHeight = 3 * Lanes;
     constexpr int kWidth = Lanes == 8 ? 8 : 4;
     for (Size i = 0; i < rows; i += kHeight) {
       pack_panel<Lanes, kHeight>(std::min<Size>(kHeight, rows - i), depth, a.from(i, 0),
                                  packed + i * depth);
     }
-    for (Size j = 0; j < columns; j += kWidth) {
-      const Size width = std::min<Size>(kWidth, columns - j);
-      for (Size i = 0; i < rows; i += kHeight) {
-        const Size height = std::min<Size>(kHeight, rows - i);
-        const double* panel = packed + i * depth;
-        double* target = c + j * c_step + i;
-        if (height > 2 * Lanes) {
-          tile<Lanes, kHeight, 3, kWidth>(height, width, depth, alpha, panel, b.from(0, j), target,
-                                          c_step);
-        } else if (height > Lanes) {
-          tile<Lanes, kHeight, 2, kWidth>(height, width, depth, alpha, panel, b.from(0, j), target,
-                                          c_step);
-        } else {
-          tile<Lanes, kHeight, 1, kWidth>(height, width, depth, alpha, panel, b.from(0, j), target,
-                                          c_step);
-        }
+    for (Size j = 0; j < columns; j += kWidth, c.data += kWidth * c.step) {
+      if (columns - j > kWidth / 2) {
+        strip<Lanes, kWidth>(rows, std::min<Size>(kWidth, columns - j), depth, packed, b.from(0, j),
+                             c);
+      } else {
+        strip<Lanes, kWidth / 2>(rows, columns - j, depth, packed, b.from(0, j), c);
       }
     }
   }
@@ -144,12 +162,12 @@ double* packing_space() {
 
 }  // namespace
 
-void add_block_product(Size rows, Size columns, Size depth, double alpha, Strided a, Strided b,
-                       double* c, Size c_step) {
+void block_product(Size rows, Size columns, Size depth, double alpha, Strided a, Strided b,
+                   bool adds, double* c, Size c_step) {
   double* packed = packing_space();
   for (Size k = 0; k < depth; k += kBlockDepth) {
-    dispatch<BlockProduct>(rows, columns, std::min(kBlockDepth, depth - k), alpha, a.from(0, k),
-                           b.from(k, 0), c, c_step, packed);
+    dispatch<BlockProduct>(rows, columns, std::min(kBlockDepth, depth - k), a.from(0, k),
+                           b.from(k, 0), Target{c, c_step, alpha, adds || k > 0}, packed);
   }
 }
 

@@ -15,13 +15,14 @@ struct Strided {
   }
 };
 
-// The largest block of C that add_block_product() accepts, and the depth it packs at a time.
+// The largest block of C that block_product() accepts, and the depth it packs at a time.
 constexpr std::ptrdiff_t kBlockRows = 192;
 constexpr std::ptrdiff_t kBlockDepth = 256;
 
-// C += alpha A B, for A of `rows` x `depth` with rows <= kBlockRows and a column-major C.
-void add_block_product(std::ptrdiff_t rows, std::ptrdiff_t columns, std::ptrdiff_t depth,
-                       double alpha, Strided a, Strided b, double* c, std::ptrdiff_t c_step);
+// C = alpha A B, plus the old C if `adds`, for a column-major C and A of `rows` x `depth`, with
+// rows <= kBlockRows and depth > 0.
+void block_product(std::ptrdiff_t rows, std::ptrdiff_t columns, std::ptrdiff_t depth, double alpha,
+                   Strided a, Strided b, bool adds, double* c, std::ptrdiff_t c_step);
 
 double dot(const double* x, const double* y, std::ptrdiff_t n);
 

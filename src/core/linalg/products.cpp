@@ -52,18 +52,15 @@ void blocked_product(double alpha, const ConstMatrixRef& a, Op op_a, const Const
     const Index m = std::min(height, rows - i);
     const Index n = std::min(kBlockColumns, (lower_only ? i + m : columns) - j);
     if (n <= 0) return;
-    if (beta == 0) {
-      c.block(i, j, m, n).setZero();
-    } else if (beta != 1) {
-      c.block(i, j, m, n) *= beta;
-    }
+    if (beta == 0 && (by_vector || depth == 0)) c.block(i, j, m, n).setZero();
+    if (beta != 0 && beta != 1) c.block(i, j, m, n) *= beta;
     if (depth == 0) return;
     const Strided left = strided(a, op_a).from(i, 0);
     const Strided right = strided(b, op_b).from(0, j);
     if (by_vector) {
       add_vector_product(m, depth, alpha, left, right, &c(i, 0));
     } else {
-      add_block_product(m, n, depth, alpha, left, right, &c(i, j), c.outerStride());
+      block_product(m, n, depth, alpha, left, right, beta != 0, &c(i, j), c.outerStride());
     }
   };
   parallel_for(row_blocks * column_blocks, std::cref(run_block), threaded);

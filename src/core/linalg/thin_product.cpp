@@ -54,7 +54,8 @@ struct ThinProduct {
     for (std::ptrdiff_t j = 0; j < columns; ++j) {
       for (std::ptrdiff_t row = i; row < rows; ++row) c[j * rows + row] = 0;
     }
-    if (depth > 0) add_block_product(rows - i, columns, depth, 1, {a + i, 1, rows}, b, c + i, rows);
+    if (depth > 0)
+      block_product(rows - i, columns, depth, 1, {a + i, 1, rows}, b, true, c + i, rows);
   }
 };
 

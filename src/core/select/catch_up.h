@@ -4,7 +4,7 @@
 
 namespace dppkit {
 
-// Brings a tile of `height` items, a multiple of 16, up to date with the picks [from, to). `tile`
+// Brings a tile of `height` items, a multiple of 32, up to date with the picks [from, to). `tile`
 // is column-major; these columns hold L[items, picks] on entry and Cholesky rows on exit, whose
 // squares are taken from `values`. `picked` is the Cholesky factor of the picks: row t starts at
 // t (t + 1) / 2 and ends with the reciprocal of its diagonal entry.

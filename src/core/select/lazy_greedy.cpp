@@ -2,6 +2,7 @@
 // laziness is a tile of items rather than one item, so that catching up runs in SIMD registers.
 
 #include <algorithm>
+#include <array>
 #include <cstdint>
 #include <cstring>
 #include <limits>
@@ -10,6 +11,7 @@
 
 #include "core/base/huge_pages.h"
 #include "core/base/monitor.h"
+#include "core/base/threads.h"
 #include "core/kernel/dense.h"
 #include "core/select/catch_up.h"
 #include "core/select/greedy.h"
@@ -22,6 +24,13 @@ constexpr double kErrorPerFloor = 0.5;
 
 // The dearer a call for entries, the more items share it.
 constexpr int kDenseHeight = 32;
+
+// Stale tiles at the head of the queue catch up together, so that threads can share them.
+constexpr std::size_t kLargestRound = 16;
+
+// In multiplications: the least round that repays a second thread, and the cost of one entry.
+constexpr double kLeastSharedWork = 4e5;
+constexpr double kComputedEntryWork = 100;
 
 int computed_height(const Kernel& kernel) {
   if (!kernel.thread_safe()) return 512;
@@ -72,46 +81,84 @@ class LazyGreedy {
       std::copy_n(vector->data(), kernel.size(), longer.data());
       vector->swap(longer);
     }
-    for (int tile = 0; tile < tile_count(); ++tile) enqueue(tile);
+    for (int tile = 0; tile < tile_count(); ++tile) enqueue(best_of(tile));
   }
 
   Selection run() {
     for (int visits = 1; picks() < stopping_.size && !queue_.empty(); ++visits) {
-      if (visits % 64 == 0) report_progress("Selecting", picks(), stopping_.size);
-      std::pop_heap(queue_.begin(), queue_.end());
-      const int item = -queue_.back().second;
-      queue_.pop_back();
-      const int tile = item / height_;
-      if (stopping_.at_no_gain && !stopping_.accepts(gain_of(item))) break;
-      if (done_[tile] < picks()) {
-        refresh(tile);
-      } else if (is_rounding_error(item)) {
+      if (visits % 16 == 0) report_progress("Selecting", picks(), stopping_.size);
+      if (stopping_.at_no_gain && !stopping_.accepts(gain_of(leader()))) break;
+      if (is_stale(leader())) {
+        refresh_leaders();
+        continue;
+      }
+      const int item = dequeue();
+      if (is_rounding_error(item)) {
         residuals_.values[item] = 0;
       } else {
         pick(item);
       }
-      enqueue(tile);
+      enqueue(best_of(item / height_));
+      round_size_ = std::max<std::size_t>(round_size_ / 2, 1);
     }
     return std::move(selection_);
   }
 
  private:
+  using Entry = std::pair<double, int>;  // a key and minus its item
+
   int tile_count() const { return static_cast<int>(done_.size()); }
   int picks() const { return static_cast<int>(selection_.items.size()); }
   double gain_of(int item) const { return criterion_.gain(item, residuals_.values[item]); }
 
-  // Queues the tile's best item under a key that rises with its gain; ties go to the first item.
-  void enqueue(int tile) {
-    std::pair<double, int> best(-std::numeric_limits<double>::infinity(), 1);
+  int leader() const { return -queue_.front().second; }
+  bool is_stale(int item) const { return done_[item / height_] < picks(); }
+
+  // The key rises with the gain; ties go to the first item.
+  Entry best_of(int tile) const {
+    Entry best(-std::numeric_limits<double>::infinity(), 1);
     for (int item = tile * height_; item < (tile + 1) * height_; ++item) {
       const double value = residuals_.values[item];
       if (!(value > residuals_.floors[item])) continue;
       const double key = criterion_.bonus.empty() ? value : criterion_.gain(item, value);
       if (key > best.first) best = {key, -item};
     }
-    if (best.second > 0) return;
-    queue_.push_back(best);
+    return best;
+  }
+
+  void enqueue(const Entry& entry) {
+    if (entry.second > 0) return;
+    queue_.push_back(entry);
     std::push_heap(queue_.begin(), queue_.end());
+  }
+
+  int dequeue() {
+    const int item = leader();
+    std::pop_heap(queue_.begin(), queue_.end());
+    queue_.pop_back();
+    return item;
+  }
+
+  // Rounds grow while they bring no pick, so a kernel that needs little catching up does little.
+  void refresh_leaders() {
+    if (factors_.tile_size() < static_cast<Index>(picks()) * height_) make_room();
+    std::array<int, kLargestRound> tiles{};
+    std::array<Entry, kLargestRound> bests;
+    std::size_t count = 0;
+    double entries = 0;
+    while (count < round_size_ && !queue_.empty() && is_stale(leader())) {
+      const int tile = tiles[count++] = dequeue() / height_;
+      entries += static_cast<double>(height_) * (picks() - done_[tile]);
+    }
+    const double work = entries * (picks() + (dense_ != nullptr ? 0 : kComputedEntryWork));
+    const auto task = [&](std::ptrdiff_t k, int) {
+      refresh(tiles[k]);
+      bests[k] = best_of(tiles[k]);
+    };
+    parallel_for(static_cast<std::ptrdiff_t>(count), task,
+                 kernel_.thread_safe() && work > kLeastSharedWork);
+    for (std::size_t k = 0; k < count; ++k) enqueue(bests[k]);
+    round_size_ = std::min(2 * round_size_, kLargestRound);
   }
 
   // Entry t of an item's Cholesky row.
@@ -145,7 +192,6 @@ class LazyGreedy {
   }
 
   void refresh(int tile) {
-    if (factors_.tile_size() < static_cast<Index>(picks()) * height_) make_room();
     const int first = tile * height_;
     const int count = std::min(height_, kernel_.size() - first);
     const ItemSpan missed(selection_.items.data() + done_[tile], picks() - done_[tile]);
@@ -197,7 +243,8 @@ class LazyGreedy {
   TileStore factors_;      // Cholesky rows, touched only as far as each tile has come
   Residuals residuals_;
   std::vector<int> all_;
-  std::vector<std::pair<double, int>> queue_;  // a key and minus its item, one for each tile
+  std::vector<Entry> queue_;  // one for each tile
+  std::size_t round_size_ = 1;
   std::vector<double> picked_rows_;
 
   Selection selection_;
