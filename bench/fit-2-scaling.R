@@ -53,9 +53,10 @@ measure <- function(sets, ...) {
     ))
   }))
   data.frame(
-    items = length(item_names(sets)), sets = length(sets), iterations = run$value$iterations,
-    seconds = run$value$seconds, `seconds an iteration` = run$value$each,
-    `peak MB` = round(run$peak_mb), check.names = FALSE
+    items = length(item_names(sets)),
+    sets = format(length(sets), big.mark = ",", scientific = FALSE),
+    iterations = run$value$iterations, seconds = run$value$seconds,
+    `seconds an iteration` = run$value$each, `peak MB` = round(run$peak_mb), check.names = FALSE
   )
 }
 

@@ -42,19 +42,22 @@ measured <- do.call(rbind, lapply(1:3, function(problem) {
     t(mapply(function(method, start) {
       control <- dpp_control(accelerate = if (start == "basic") 10 else 5)
       run <- timed(quiet_fit(sets, method, init = start, control = control))
-      c(run$value$loglik, dpp_distance(run$value, truth, "von_neumann"), run$seconds)
+      divergence <- dpp_distance(run$value, truth, "von_neumann")
+      c(run$value$loglik, divergence, run$seconds, held_out(truth, sets))
     }, cases$method, cases$start))
   })
-  apply(trials, 1:2, mean)
+  apply(trials, 1:2, stats::median)
 }))
 paragraph(
-  "Kawashima and Hino's Table 1, on simulated sets with their settings: means of 10 trials here",
-  "and of 30 there. The published likelihoods have a standard deviation of about 0.2 between",
-  "trials."
+  "Kawashima and Hino's Table 1, on simulated sets with their settings: medians of 10 trials",
+  "here and means of 30 there, where the likelihoods have a standard deviation of about 0.2. The",
+  "column \"true kernel\" scores the sets by the kernel that drew them. It is itself below the",
+  "published fits, so the gap lies in the simulated data and not in the estimators."
 )
 show_table("Kawashima and Hino, Table 1", data.frame(
   problems[table_1$problem, ], table_1[c("start", "method")], loglik = measured[, 1],
-  published = table_1$published, `von Neumann` = measured[, 2],
+  `true kernel` = measured[, 4], published = table_1$published,
+  `von Neumann` = measured[, 2],
   `published divergence` = table_1$divergence, seconds = measured[, 3], check.names = FALSE
 ))
 
@@ -79,7 +82,8 @@ paragraph(
   "Mariet and Sra's Tables 1 and 2: 5,000 simulated sets, step 5, one trial, with the seconds to",
   "come within 1% of the better final value. \"Basic\" is as printed, `M M'` with entries uniform",
   "from 0 to the root of 2. Its likelihoods are about twice the published ones, which suggests a",
-  "scaling that the paper does not state."
+  "scaling that the paper does not state. The paper's EM takes up to 30 times as long as Picard;",
+  "here they share one pass over the sets and are much closer."
 )
 show_table("Mariet and Sra, Tables 1 and 2", data.frame(
   tables, picard = measured[, 1], `published Picard` = published[, 1], em = measured[, 2],

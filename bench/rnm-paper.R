@@ -59,7 +59,7 @@ for (lengthscale in c(1, 0.25)) {
 }
 remark(
   "As in the paper, the best block is of the order of the rank, and with a linear kernel uniform",
-  "blocks match the DPP. With the Gaussian kernel on a line they do not: they need several times",
+  "blocks match the DPP. With the Gaussian kernel on a line they do not: they need many times",
   "more steps. The best size follows the number of eigenvalues above `lambda`, so here it grows as",
   "the lengthscale shrinks."
 )

@@ -34,7 +34,7 @@ run_peer <- function(L) {
     "L = np.fromfile(sys.argv[2]).reshape(n, n)",
     "for k in map(int, sys.argv[4:]):",
     "    picks = dpp(L, k)",
-    "    times = timeit.repeat(lambda: dpp(L, k), number=1, repeat=15)",
+    "    times = timeit.repeat(lambda: dpp(L, k), number=1, repeat=101)",
     "    print(np.median(times), np.linalg.slogdet(L[np.ix_(picks, picks)])[1])"
   )
   arguments <- c("-", shQuote(c(folder, file)), n, sizes)
@@ -48,7 +48,7 @@ rows <- lapply(names(matrices), function(name) {
   if (is.null(peer)) peer <- matrix(NA, length(sizes), 2)
   time <- function(size, repeats, ...) seconds(function() dpp_select(kernel, size, ...), repeats)
   value <- function(size, ...) sum(dpp_select(kernel, size, ...)$gain)
-  own <- vapply(sizes, time, 0, repeats = 15)
+  own <- vapply(sizes, time, 0, repeats = 101)
   data.frame(
     kernel = name, size = sizes, `peer, ms` = 1000 * peer[, 1], `dppkit, ms` = 1000 * own,
     `times faster` = peer[, 1] / own, target = 2, `peer, log det` = peer[, 2],
@@ -61,7 +61,7 @@ rows <- lapply(names(matrices), function(name) {
 cat(
   "\n## Greedy selection\n",
   "`dpp_select()` and `laming-chen/fast-map-dpp` (NumPy) pick from the same simulated matrices of",
-  "5,000 items, already in memory. Times are medians of 15 calls. The 500 random features of",
+  "5,000 items, already in memory. Times are medians of 101 calls. The 500 random features of",
   "nearly equal quality are of the kind in the peer's own test. \"Refined\" is `refine = TRUE`.",
   if (anyNA(rows[[1]])) "The peer is missing, so its columns are empty.",
   sep = "\n"
