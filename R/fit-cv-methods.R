@@ -124,7 +124,7 @@ plot.dpp_cv <- function(x, ...) {
     x = at, y = table$cvm, ylim = limits, log = "x", xaxt = "n", col = colours[group],
     pch = ifelse(table$impossible > 0, 4, 16), main = "Cross-validation",
     xlab = sprintf("lambda (%s)", penalty),
-    ylab = "Held-out negative log-likelihood per set"
+    ylab = "Held-out loss, nats a set"
   ), ...)
   ticks <- if (length(x$lambda) > 4) graphics::axTicks(1) else x$lambda
   graphics::axis(1, place(ticks), formatC(ticks, format = "fg", digits = 2, width = 1))

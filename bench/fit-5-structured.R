@@ -8,9 +8,11 @@ skew_fit <- function(sets, ...) {
   quiet_fit(sets, rank = 10, skew_rank = 30, penalty = "ridge", lambda = 0.01, ...)
 }
 
+skew_cv <- function(sets) dpp_cv(sets, rank = 10, skew_rank = c(0, 10, 30))
+
 results <- do.call(rbind, lapply(reference$category, function(category) {
   split <- split_sets(amazon_sets(category))
-  cv <- dpp_cv(split$train, rank = 10, skew_rank = c(0, 10, 30))
+  cv <- skew_cv(split$train)
   scores <- dpp_evaluate(cv, split$test)
   data.frame(
     category = category, fixed = held_out(skew_fit(split$train), split$test),
@@ -32,6 +34,15 @@ paragraph(sprintf(
   "The fixed fit's largest shortfall is %.3f. `dpp_cv()` gains %.3f on average, and its MPR %s.",
   max(results$reference - results$fixed), mean(results$`dpp_cv()` - results$reference),
   sprintf("is at or above popularity's in %d of 13", sum(results$MPR >= results$popularity))
+))
+
+closest <- results[which.min(results$MPR - results$popularity), ]
+split <- split_sets(amazon_sets(closest$category))
+repeats <- replicate(20, dpp_evaluate(skew_cv(split$train), split$test)$mpr)
+paragraph(sprintf(
+  "Folds and starts are random. In the closest category, %s, 20 more runs give MPRs from %.2f %s",
+  closest$category, min(repeats),
+  sprintf("to %.2f, and %d reach popularity's.", max(repeats), sum(repeats >= closest$popularity))
 ))
 
 retail_file <- shared_file("data", "retail", "retail.dat")

@@ -27,8 +27,8 @@ table <- do.call(rbind, lapply(seq_len(nrow(reference)), function(k) {
   nce <- measure("nce")
   data.frame(
     category = reference$category[k], independent = reference$test_independent[k],
-    exact = exact[1], nce = nce[1], dpp = reference$test_mle[k], exact_seconds = exact[2],
-    nce_seconds = nce[2]
+    exact = exact[1], nce = nce[1], dpp = reference$test_mle[k], `exact, seconds` = exact[2],
+    `nce, seconds` = nce[2], check.names = FALSE
   )
 }))
 show_table("Held-out log-likelihood", table)

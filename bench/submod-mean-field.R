@@ -65,10 +65,11 @@ if (is.null(peer)) {
   stopifnot(max(abs(elbo - theirs$elbo)) < 1e-8)
   groups <- c(split(seq_along(files), paste("D =", reference$D))[c(2, 3, 1)], all = list(TRUE))
   speed <- data.frame(
-    models = names(groups), python_ms = vapply(groups, function(k) 1e3 * sum(theirs$seconds[k]), 0),
-    dppkit_ms = vapply(groups, function(k) 1e3 * sum(ours[k]), 0)
+    models = names(groups),
+    `Python, ms` = vapply(groups, function(k) 1e3 * sum(theirs$seconds[k]), 0),
+    `dppkit, ms` = vapply(groups, function(k) 1e3 * sum(ours[k]), 0), check.names = FALSE
   )
-  speed$ratio <- round(speed$python_ms / speed$dppkit_ms)
+  speed[["times faster"]] <- round(speed[["Python, ms"]] / speed[["dppkit, ms"]])
   speed$target <- c("", "", "", "200")
   show_table("One pass on the first fold of every category, against the authors' Python", speed, 1)
 }
@@ -83,8 +84,8 @@ scale <- do.call(rbind, lapply(c(1e4, 1e5, 1e6), function(n) {
   }))))
   data.frame(
     items = format(n, big.mark = ",", scientific = FALSE), seconds = run$value,
-    ns_per_n_log2_n = 1e9 * run$value / (n * log2(n)), peak_mb = round(run$peak_mb),
-    target_mb = if (n == 1e6) "1000" else ""
+    `ns / (n log2 n)` = 1e9 * run$value / (n * log2(n)), `peak MB` = round(run$peak_mb),
+    `target, MB` = if (n == 1e6) "1000" else "", check.names = FALSE
   )
 }))
 show_table("One pass on a simulated FLID with D = 10, in a fresh R process", scale)
