@@ -25,6 +25,14 @@ core_symmetric_eigen <- function(x, with_vectors = TRUE) {
     .Call(`_dppkit_core_symmetric_eigen`, x, with_vectors)
 }
 
+core_general_eigenvalues <- function(x) {
+    .Call(`_dppkit_core_general_eigenvalues`, x)
+}
+
+core_svd <- function(x) {
+    .Call(`_dppkit_core_svd`, x)
+}
+
 core_points_times <- function(kernel, x, rows = NULL, columns = NULL) {
     .Call(`_dppkit_core_points_times`, kernel, x, rows, columns)
 }

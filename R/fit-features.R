@@ -18,7 +18,7 @@ check_fit_features <- function(features, items) {
   if (!any(features != 0)) abort("argument", "`features` has no entry but zero.")
   size <- apply(abs(features), 2, max)
   size[size == 0] <- 1
-  parts <- svd(sweep(features, 2, size, "/"))
+  parts <- core_svd(sweep(features, 2, size, "/"))
   kept <- parts$d > 1e-10 * parts$d[1]
   list(
     basis = parts$u[, kept, drop = FALSE],

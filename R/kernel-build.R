@@ -118,8 +118,6 @@ kernel_from_features <- function(features, items, quality, forced) {
   new_dpp_kernel("dense", items, L = L, forced = forced)
 }
 
-symmetric_part <- function(x) (x + t(x)) / 2
-
 # Asymmetry below this, relative to the largest entry, is rounding error.
 ROUNDING_ASYMMETRY <- 1e-10
 
@@ -152,12 +150,6 @@ repair_ensemble <- function(L, symmetric, repair) {
   report_repair("L", L, repaired)
   repaired
 }
-
-from_eigen <- function(vectors, values) {
-  symmetric_part(core_product(scale_columns(vectors, values), vectors, transpose_b = TRUE))
-}
-
-scale_columns <- function(x, by) x * rep(by, each = nrow(x))
 
 report_repair <- function(name, before, after) {
   distance <- norm(after - before, "F")

@@ -49,7 +49,7 @@ abort_marginal_spectrum <- function(values) {
 # L has a positive semidefinite symmetric part exactly when 2 K - I is a contraction.
 split_skewed_marginal <- function(K, repair) {
   identity <- diag(nrow(K))
-  cayley <- svd(2 * K - identity)
+  cayley <- core_svd(2 * K - identity)
   if (cayley$d[1] > 1 + MARGINAL_SLACK) {
     if (!repair) {
       abort(
@@ -61,10 +61,10 @@ split_skewed_marginal <- function(K, repair) {
     report_repair("K", K, repaired)
     K <- repaired
   }
-  gap <- svd(identity - K, nu = 0)
+  gap <- core_svd(identity - K)
   forced <- gap$v[, gap$d < FORCED_GAP, drop = FALSE]
   rest <- K - tcrossprod(forced)
-  L <- solve(identity - rest, rest)
+  L <- solve_kernel_system(identity - rest, rest)$solution
   L[abs(L) < 1e-14 * nrow(K) * max(abs(K))] <- 0
   if (!core_has_semidefinite_part(L)) L <- suppressMessages(repair_ensemble(L, FALSE, TRUE))
   list(L = L, forced = forced, inclusion = diag(K))

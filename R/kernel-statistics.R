@@ -29,7 +29,7 @@ marginal_eigenvalues <- function(kernel) {
       K$core %*% core_product(K$factors, K$factors, transpose_a = TRUE)
     }
     symmetric <- kernel$symmetric && core_asymmetry(small) < ROUNDING_ASYMMETRY
-    values <- if (length(small) > 0) eigen(small, symmetric, only.values = TRUE)$values else 0
+    values <- if (length(small) > 0) eigenvalues(small, symmetric) else 0
     if (kernel$symmetric) pmin(pmax(Re(values), 0), 1) else values
   })
 }

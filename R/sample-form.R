@@ -79,7 +79,7 @@ diagonalize_core <- function(core, symmetric, reference = 0, vectors = TRUE) {
   }
   if (!symmetric && !vectors) {
     noise <- eigenvalue_noise(max(norm(core, "F"), reference), nrow(core))
-    values <- eigen(core, symmetric = FALSE, only.values = TRUE)$values
+    values <- eigenvalues(core)
     return(list(spectrum = values[Mod(values) > noise], noise = noise))
   }
   spectrum <- core_symmetric_eigen(if (symmetric) core else symmetric_bound(core), vectors)
@@ -91,7 +91,7 @@ diagonalize_core <- function(core, symmetric, reference = 0, vectors = TRUE) {
   if (vectors) form$rotation <- spectrum$vectors[, keep, drop = FALSE]
   if (!symmetric && length(keep) > 0) {
     form$core <- core_product(form$rotation, core_product(core, form$rotation), transpose_a = TRUE)
-    form$spectrum <- eigen(form$core, symmetric = FALSE, only.values = TRUE)$values
+    form$spectrum <- eigenvalues(form$core)
   }
   form
 }
@@ -107,7 +107,7 @@ check_definite_spectrum <- function(values, largest) {
 
 # S + |A|: no principal minor of X' (S + A) X exceeds that of X' (S + |A|) X.
 symmetric_bound <- function(core) {
-  skew <- svd((core - t(core)) / 2, nu = 0)
+  skew <- core_svd((core - t(core)) / 2)
   root <- scale_columns(skew$v, sqrt(skew$d))
   symmetric_part(core) + core_product(root, root, transpose_b = TRUE)
 }
@@ -168,7 +168,7 @@ graded_factors <- function(L, always = FALSE) {
 
 singular_form <- function(factors, V) {
   noise <- 1e-13 * norm(factors, "F")
-  parts <- svd(without_directions(factors, V), nv = 0)
+  parts <- core_svd(without_directions(factors, V))
   keep <- parts$d > noise
   values <- parts$d[keep]^2
   form <- list(spectrum = values, bound = values, noise = noise^2)

@@ -8,7 +8,7 @@ cat(
   "on a random right-hand side. \"Theory\" is the bound of `rnm_plan()` for a gap of 1e-6\n",
   "under DPP sampling. \"Best\" marks each column's least effort, counted as in the paper: steps\n",
   "times the cube of the block size. Data are simulated, with 600 rows, except for cpusmall. The\n",
-  "paper's superconductivity data are not in the shared folder, so that panel is not redone.\n",
+  "paper's superconductivity data are not available here, so that panel is not redone.\n",
   "On cpusmall, as in the paper, approximate leverage scores stand in for the DPP.\n",
   sep = ""
 )

@@ -74,6 +74,26 @@ BEGIN_RCPP
     return rcpp_result_gen;
 END_RCPP
 }
+// core_general_eigenvalues
+SEXP core_general_eigenvalues(SEXP x);
+RcppExport SEXP _dppkit_core_general_eigenvalues(SEXP xSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< SEXP >::type x(xSEXP);
+    rcpp_result_gen = Rcpp::wrap(core_general_eigenvalues(x));
+    return rcpp_result_gen;
+END_RCPP
+}
+// core_svd
+SEXP core_svd(SEXP x);
+RcppExport SEXP _dppkit_core_svd(SEXP xSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< SEXP >::type x(xSEXP);
+    rcpp_result_gen = Rcpp::wrap(core_svd(x));
+    return rcpp_result_gen;
+END_RCPP
+}
 // core_points_times
 SEXP core_points_times(SEXP kernel, SEXP x, SEXP rows, SEXP columns);
 RcppExport SEXP _dppkit_core_points_times(SEXP kernelSEXP, SEXP xSEXP, SEXP rowsSEXP, SEXP columnsSEXP) {
@@ -921,6 +941,8 @@ static const R_CallMethodDef CallEntries[] = {
     {"_dppkit_core_invert", (DL_FUNC) &_dppkit_core_invert, 2},
     {"_dppkit_core_orthonormal_basis", (DL_FUNC) &_dppkit_core_orthonormal_basis, 2},
     {"_dppkit_core_symmetric_eigen", (DL_FUNC) &_dppkit_core_symmetric_eigen, 2},
+    {"_dppkit_core_general_eigenvalues", (DL_FUNC) &_dppkit_core_general_eigenvalues, 1},
+    {"_dppkit_core_svd", (DL_FUNC) &_dppkit_core_svd, 1},
     {"_dppkit_core_points_times", (DL_FUNC) &_dppkit_core_points_times, 4},
     {"_dppkit_core_points_block", (DL_FUNC) &_dppkit_core_points_block, 3},
     {"_dppkit_core_address", (DL_FUNC) &_dppkit_core_address, 1},

@@ -86,3 +86,19 @@ SEXP core_symmetric_eigen(SEXP x, bool with_vectors = true) {
         Rcpp::Named("vectors") = with_vectors ? static_cast<SEXP>(vectors) : R_NilValue);
   });
 }
+
+// [[Rcpp::export(rng = false)]]
+SEXP core_general_eigenvalues(SEXP x) {
+  return guarded([&] { return write_matrix(general_eigenvalues(square_matrix(x))); });
+}
+
+// As R's svd(), which cannot be interrupted.
+// [[Rcpp::export(rng = false)]]
+SEXP core_svd(SEXP x) {
+  return guarded([&] {
+    const Svd parts = thin_svd(view_matrix(x));
+    return Rcpp::List::create(Rcpp::Named("d") = write_vector(parts.values),
+                              Rcpp::Named("u") = write_matrix(parts.left),
+                              Rcpp::Named("v") = write_matrix(parts.right));
+  });
+}

@@ -14,6 +14,33 @@ test_that("products match R's in every SIMD width, shape and transposition", {
   }
 })
 
+test_that("products are right for every ragged edge of a tile", {
+  set.seed(4)
+  for (lanes in c(2, 4, 8)) {
+    withr::local_options(dppkit.simd_lanes = lanes)
+    errors <- outer(1:26, 2:10, Vectorize(function(rows, columns) {
+      a <- matrix(rnorm(rows * 3), rows)
+      b <- matrix(rnorm(3 * columns), 3)
+      max(abs(core_product(a, b) - a %*% b))
+    }))
+    expect_lt(max(errors), 1e-13)
+  }
+})
+
+test_that("singular values and general eigenvalues match R's", {
+  set.seed(5)
+  for (shape in list(c(1, 1), c(9, 4), c(4, 9), c(480, 480))) {
+    a <- matrix(rnorm(prod(shape)), shape[1])
+    parts <- core_svd(a)
+    expect_equal(parts$d, svd(a)$d)
+    expect_equal(parts$u %*% (parts$d * t(parts$v)), a)
+    if (shape[1] == shape[2]) expect_equal(eigenvalues(a), eigen(a, FALSE, TRUE)$values)
+  }
+  expect_length(core_svd(matrix(0, 3, 0))$d, 0)
+  expect_error(core_svd(matrix(Inf)), class = "dppkit_error_numerical")
+  expect_error(eigenvalues(matrix(NaN)), class = "dppkit_error_numerical")
+})
+
 test_that("products have the same bits on any number of threads", {
   set.seed(2)
   a <- matrix(rnorm(400^2), 400)

@@ -36,7 +36,8 @@ test_that("auto factors the kernel for a few draws, and ignores what is cached",
   for (size in list(NULL, 5)) {
     first <- simulate(kernel, 2, seed = 1, size = size)
     expect_identical(attr(first, "sampler")$method, "cholesky")
-    expect_identical(sampler_of(kernel, 500, size), "spectral")
+    expect_identical(sampler_of(kernel, 5000, size), "spectral")
+    expect_identical(sampler_of(rough_kernel(100, 3), 1, size), "cholesky")
     expect_identical(simulate(kernel, 2, seed = 1, size = size), first)
   }
 })

@@ -1,5 +1,6 @@
 #include "core/linalg/spectral.h"
 
+#include <algorithm>
 #include <cmath>
 #include <utility>
 
@@ -11,8 +12,12 @@
 namespace dppkit {
 namespace {
 
-Vector decompose(Matrix& a, bool with_vectors) {
+void require_finite(const Matrix& a) {
   require(a.allFinite(), "numerical", "A matrix overflowed. Rescale the input.");
+}
+
+Vector decompose(Matrix& a, bool with_vectors) {
+  require_finite(a);
   Vector values(a.rows());
   lapack_symmetric_eigen(static_cast<int>(a.rows()), a.data(), values.data(), with_vectors);
   return values;
@@ -33,6 +38,24 @@ Spectrum symmetric_eigen(Matrix a) {
 }
 
 Vector symmetric_eigenvalues(Matrix a) { return decompose(a, false); }
+
+Matrix general_eigenvalues(const Matrix& a) {
+  require_finite(a);
+  Matrix parts(a.rows(), 2);
+  lapack_eigenvalues(static_cast<int>(a.rows()), a.data(), parts.data(), parts.data() + a.rows());
+  return parts;
+}
+
+Svd thin_svd(const Matrix& a) {
+  require_finite(a);
+  const Index k = std::min(a.rows(), a.cols());
+  Vector values(k);
+  Matrix left(a.rows(), k);
+  Matrix right(k, a.cols());
+  lapack_svd(static_cast<int>(a.rows()), static_cast<int>(a.cols()), a.data(), values.data(),
+             left.data(), right.data());
+  return {std::move(values), std::move(left), right.transpose()};
+}
 
 double largest_eigenvalue(const ConstMatrixRef& a) {
   constexpr Index kStepsPerCheck = 8;

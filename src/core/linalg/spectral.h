@@ -13,6 +13,17 @@ struct Spectrum {
 Spectrum symmetric_eigen(Matrix a);
 Vector symmetric_eigenvalues(Matrix a);
 
+// Of any square matrix, as two columns: the real and the imaginary parts. Also through LAPACK.
+Matrix general_eigenvalues(const Matrix& a);
+
+// A = left diag(values) right', with as many values, falling, as A's shorter side has entries.
+struct Svd {
+  Vector values;
+  Matrix left;
+  Matrix right;
+};
+Svd thin_svd(const Matrix& a);
+
 // Of a symmetric matrix, by Lanczos's method; also for the main thread only.
 double largest_eigenvalue(const ConstMatrixRef& a);
 
