@@ -56,7 +56,8 @@ test_that("large sets and many tiles agree with plain algebra, on any SIMD width
     found <- withr::with_options(list(dppkit.simd_lanes = lanes), predict(kernel, sets))
     expect_equal(unname(found), expected)
   }
-  expect_identical(withr::with_options(list(dppkit.threads = 1), predict(kernel, sets)), found)
+  withr::local_options(dppkit.threads = 1, dppkit.simd_lanes = 8)
+  expect_identical(predict(kernel, sets), found)
 })
 
 test_that("sets go in and come out as labels", {

@@ -172,3 +172,17 @@ test_that("conjugate gradients take more landmarks for a harder system, within t
   on.exit(options(old))
   expect_identical(solve_at(0.1)$rank, 50L)
 })
+
+test_that("a conditioned kernel on demand solves as its Schur complement does", {
+  set.seed(1)
+  points <- matrix(rnorm(600), 300)
+  L <- exp(-unname(as.matrix(dist(points)))^2 / 2)
+  given <- c(3, 9)
+  kept <- setdiff(1:300, c(given, 20:25))
+  schur <- L[kept, kept] - L[kept, given] %*% solve(L[given, given], L[given, kept])
+  kernel <- dpp_condition(dpp_from_points(points, lengthscale = 1), given, exclude = 20:25)
+  b <- rnorm(292)
+  expect_equal(unname(core_points_times(kernel, cbind(b))), schur %*% unname(cbind(b)))
+  found <- rnm_solve(kernel, b, lambda = 0.1, solver = "pcg", tol = 1e-10)
+  expect_equal(unname(found$x), solve(schur + diag(0.1, 292), b), tolerance = 1e-7)
+})
