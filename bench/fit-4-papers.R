@@ -52,7 +52,8 @@ paragraph(
   "Kawashima and Hino's Table 1, on simulated sets with their settings: medians of 10 trials",
   "here and means of 30 there, where the likelihoods have a standard deviation of about 0.2. The",
   "column \"true kernel\" scores the sets by the kernel that drew them. It is itself below the",
-  "published fits, so the gap lies in the simulated data and not in the estimators."
+  "published fits, so the gap lies in the simulated data and not in the estimators. At 128 items",
+  "Adam overfits more than in the paper: it ends well above the true kernel, and farther from it."
 )
 show_table("Kawashima and Hino, Table 1", data.frame(
   problems[table_1$problem, ], table_1[c("start", "method")], loglik = measured[, 1],

@@ -13,7 +13,8 @@ mean_of <- function(x, f) mean(vapply(x, f, 0))
 cat(
   "## Mean field\n",
   "The models are the FLIDs of Tschiatschek, Djolonga and Krause (2016) for 13 Amazon categories,",
-  "3 dimensions and 10 folds. Table 1 of Bian et al. is one pass of each method in a random order,",
+  "with D = 2, 3 and 10, and 10 folds each.",
+  "Table 1 of Bian et al. is one pass of each method in a random order,",
   "averaged over the folds (ELBO) or their 45 pairs (PA-ELBO). Here each fold gets 5 orders and",
   "each pair one. A cell is mean +/- standard deviation, then the published mean in brackets.",
   "The orders differ from the paper's, so the means agree only to within sampling error.\n",
