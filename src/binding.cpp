@@ -121,6 +121,8 @@ SEXP field(SEXP list, const char* name) {
   return R_NilValue;
 }
 
+double number_in(SEXP list, const char* name) { return Rcpp::as<double>(field(list, name)); }
+
 ConstMatrixMap view_matrix(SEXP x) {
   if (Rf_isNull(x)) return {nullptr, 0, 0};
   require_doubles(x);

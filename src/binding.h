@@ -25,6 +25,7 @@ std::uint64_t draw_seed();
 
 // The element of a named list, or NULL.
 SEXP field(SEXP list, const char* name);
+double number_in(SEXP list, const char* name);
 
 // Views of R's double arrays, without a copy. NULL is empty, and a vector is one column.
 ConstMatrixMap view_matrix(SEXP x);

@@ -22,8 +22,6 @@ void require_sizes(bool match) {
   require(match, "object", "The parts of this system differ in size.");
 }
 
-double number_in(SEXP list, const char* name) { return Rcpp::as<double>(field(list, name)); }
-
 std::unique_ptr<Kernel> read_any_matrix(SEXP matrix) {
   if (TYPEOF(matrix) == VECSXP) return read_kernel(matrix);
   if (Rf_isS4(matrix)) {

@@ -41,7 +41,6 @@ Rcpp::List write_record(std::initializer_list<std::pair<const char*, Doubles>> f
   return record;
 }
 
-double number_in(SEXP list, const char* name) { return Rcpp::as<double>(field(list, name)); }
 int count_in(SEXP list, const char* name) { return Rcpp::as<int>(field(list, name)); }
 
 Sets read_sets_of(SEXP compressed, int n_items) {
