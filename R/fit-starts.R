@@ -10,13 +10,13 @@ odds <- function(probability) probability / (1 - probability)
 task_rank <- function(task) min(task$spec$rank, task$rows)
 
 # A root U of a symmetric matrix, with the columns of the largest eigenvalues first.
-matrix_root <- function(L, rank = nrow(L)) {
+matrix_root <- function(L) {
   if (nrow(L) == 0) return(L)
   spectrum <- core_symmetric_eigen(L)
-  values <- spectrum$values[seq_len(rank)]
+  values <- spectrum$values
   # Whether an eigenvalue of zero comes out positive is up to rounding.
   values[values < ROUNDING_OF_ZERO * nrow(L) * max(values, 0)] <- 0
-  t(t(spectrum$vectors[, seq_len(rank), drop = FALSE]) * sqrt(values))
+  scale_columns(spectrum$vectors, sqrt(values))
 }
 
 # `init` is the name of a start, a matrix or a kernel.
@@ -71,7 +71,7 @@ moment_root <- function(task) {
   K <- sqrt(pmax(tcrossprod(f) - pair_frequencies(task$data, task$active), 0))
   diag(K) <- f
   spectrum <- core_symmetric_eigen(K)
-  t(t(spectrum$vectors) * sqrt(odds(pmin(pmax(spectrum$values, min(f) / 10), 0.99))))
+  scale_columns(spectrum$vectors, sqrt(odds(pmin(pmax(spectrum$values, min(f) / 10), 0.99))))
 }
 
 project_on_features <- function(task, U) {
@@ -122,7 +122,7 @@ kernel_as_model <- function(kernel) {
   if (kernel$storage != "dense") {
     abort("argument", "`init` must be a fit, or a kernel given by a matrix or by features.")
   }
-  factor_model(matrix_root((kernel$L + t(kernel$L)) / 2), V = kernel$forced)
+  factor_model(matrix_root(symmetric_part(kernel$L)), V = kernel$forced)
 }
 
 # Makes all forced directions but the first `kept` ordinary ones, with the eigenvalue `strength`.
@@ -173,10 +173,7 @@ adapt_model <- function(task, model) {
 }
 
 # U U', without leaning on R's BLAS.
-factor_square <- function(U) {
-  L <- core_product(U, U, FALSE, TRUE)
-  (L + t(L)) / 2
-}
+factor_square <- function(U) symmetric_part(core_product(U, U, FALSE, TRUE))
 
 # The matrix estimators cannot leave a singular start.
 definite_kernel <- function(L) {

@@ -9,7 +9,7 @@
 #' item_names(as_subsets(list(c("tea", "milk"), "coffee")))
 #' @export
 item_names <- function(x) {
-  if (missing(x)) check_required("x")
+  check_required("x")
   UseMethod("item_names")
 }
 

@@ -122,6 +122,7 @@ SEXP field(SEXP list, const char* name) {
 }
 
 double number_in(SEXP list, const char* name) { return Rcpp::as<double>(field(list, name)); }
+int count_in(SEXP list, const char* name) { return Rcpp::as<int>(field(list, name)); }
 
 ConstMatrixMap view_matrix(SEXP x) {
   if (Rf_isNull(x)) return {nullptr, 0, 0};
@@ -148,7 +149,7 @@ std::vector<int> read_positions(SEXP positions, int n_items) {
 }
 
 Sets read_sets(SEXP compressed) {
-  const int n_items = Rcpp::as<int>(field(compressed, "n_items"));
+  const int n_items = count_in(compressed, "n_items");
   const std::vector<int> positions = read_positions(field(compressed, "positions"), n_items);
   const Rcpp::IntegerVector sizes(field(compressed, "sizes"));
   const ConstVectorMap weights = view_vector(field(compressed, "weights"));

@@ -25,7 +25,10 @@ std::uint64_t draw_seed();
 
 // The element of a named list, or NULL.
 SEXP field(SEXP list, const char* name);
+
+// That element as one number.
 double number_in(SEXP list, const char* name);
+int count_in(SEXP list, const char* name);
 
 // Views of R's double arrays, without a copy. NULL is empty, and a vector is one column.
 ConstMatrixMap view_matrix(SEXP x);

@@ -67,7 +67,7 @@ Similarity read_similarity(SEXP points) {
   if (name == "linear") return Similarity::kLinear;
   if (name == "cosine") return Similarity::kCosine;
   require_points(name == "matern");
-  const auto smoothness = Rcpp::as<double>(field(points, "smoothness"));
+  const double smoothness = number_in(points, "smoothness");
   require_points(smoothness == 0.5 || smoothness == 1.5 || smoothness == 2.5);
   if (smoothness == 0.5) return Similarity::kLaplace;
   return smoothness == 1.5 ? Similarity::kMatern32 : Similarity::kMatern52;

@@ -47,7 +47,7 @@ SetTerm remote_term(const Rcpp::Function& evaluate) {
   return [=](const Matrix& input, Matrix& gradient) {
     const Rcpp::RObject result = evaluate(write_matrix(input));
     if (result.isNULL()) throw WorkerLost();
-    const double value = Rcpp::as<double>(field(result, "value"));
+    const double value = number_in(result, "value");
     gradient = view_matrix(field(result, "gradient"));
     require(!std::isfinite(value) ||
                 (gradient.rows() == input.rows() && gradient.cols() == input.cols()),

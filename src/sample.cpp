@@ -20,7 +20,6 @@ namespace {
 // draws on the first and second call. No law depends on this seed.
 constexpr std::uint64_t kSketchSeed = 0;
 
-double plan_number(SEXP plan, const char* name) { return Rcpp::as<double>(field(plan, name)); }
 ConstMatrixMap plan_matrix(SEXP plan, const char* name) { return view_matrix(field(plan, name)); }
 ConstVectorMap plan_vector(SEXP plan, const char* name) { return view_vector(field(plan, name)); }
 
@@ -38,11 +37,11 @@ Rcpp::List write_sketch(const Sketch& sketch) {
 
 Sketch read_sketch(SEXP list) {
   Sketch sketch;
-  sketch.scale = plan_number(list, "scale");
+  sketch.scale = number_in(list, "scale");
   sketch.explained = plan_vector(list, "explained");
   sketch.residual = plan_vector(list, "residual");
-  sketch.size = plan_number(list, "size");
-  sketch.log_det = plan_number(list, "log_det");
+  sketch.size = number_in(list, "size");
+  sketch.log_det = number_in(list, "log_det");
   return sketch;
 }
 
@@ -60,7 +59,7 @@ std::unique_ptr<Sampler> read_first_stage(SEXP plan) {
   }
   return std::make_unique<FactoredSequentialSampler>(
       plan_matrix(plan, "rows"), plan_matrix(plan, "marginal"), plan_matrix(plan, "tails"),
-      Rcpp::as<int>(field(plan, "group")));
+      count_in(plan, "group"));
 }
 
 }  // namespace
@@ -117,10 +116,10 @@ SEXP core_sample_plan(SEXP plan, int n_items, int count) {
     if (!Rf_isNull(field(plan, "skew_core"))) {
       skewed = std::make_unique<SkewSampler>(
           *first, plan_matrix(plan, "rows"), plan_matrix(plan, "skew_core"),
-          plan_vector(plan, "values"), plan_number(plan, "skew_rate"));
+          plan_vector(plan, "values"), number_in(plan, "skew_rate"));
     }
     const UnionSampler sampler(skewed ? *skewed : *first, plan_vector(plan, "hazard"),
-                               read_draw_size(field(plan, "size")), plan_number(plan, "size_rate"));
+                               read_draw_size(field(plan, "size")), number_in(plan, "size_rate"));
     return write_sets(draw_sets(sampler, n_items, count, draw_seed()));
   });
 }

@@ -41,8 +41,6 @@ Rcpp::List write_record(std::initializer_list<std::pair<const char*, Doubles>> f
   return record;
 }
 
-int count_in(SEXP list, const char* name) { return Rcpp::as<int>(field(list, name)); }
-
 Sets read_sets_of(SEXP compressed, int n_items) {
   Sets sets = read_sets(compressed);
   require(sets.n_items() == n_items, "object", "The sets are of another ground set.");

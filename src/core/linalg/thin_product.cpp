@@ -51,11 +51,12 @@ struct ThinProduct {
       if (j < columns) patch<Lanes, 1>(rows, depth, a + i, b.from(0, j), c + j * rows + i);
     }
     if (i == rows) return;
+    if (depth > 0) {
+      return block_product(rows - i, columns, depth, 1, {a + i, 1, rows}, b, false, c + i, rows);
+    }
     for (std::ptrdiff_t j = 0; j < columns; ++j) {
       for (std::ptrdiff_t row = i; row < rows; ++row) c[j * rows + row] = 0;
     }
-    if (depth > 0)
-      block_product(rows - i, columns, depth, 1, {a + i, 1, rows}, b, true, c + i, rows);
   }
 };
 
