@@ -83,7 +83,7 @@ paragraph(
   "Mariet and Sra's Tables 1 and 2: 5,000 simulated sets, step 5, one trial, with the seconds to",
   "come within 1% of the better final value. \"Basic\" is as printed, `M M'` with entries uniform",
   "from 0 to the root of 2. Its likelihoods are about twice the published ones, which suggests a",
-  "scaling that the paper does not state. The paper's EM takes up to 30 times as long as Picard;",
+  "scaling that the paper does not state. The paper's EM takes up to 34 times as long as Picard;",
   "here they share one pass over the sets and are much closer."
 )
 show_table("Mariet and Sra, Tables 1 and 2", data.frame(
