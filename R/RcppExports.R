@@ -345,6 +345,22 @@ core_run_chain <- function(kernel, count, size, burn_in, thin, max_size, start) 
     .Call(`_dppkit_core_run_chain`, kernel, count, size, burn_in, thin, max_size, start)
 }
 
+core_segments_fit <- function(problem, starts, extra) {
+    .Call(`_dppkit_core_segments_fit`, problem, starts, extra)
+}
+
+core_segments_assign <- function(compressed, classes, basis) {
+    .Call(`_dppkit_core_segments_assign`, compressed, classes, basis)
+}
+
+core_segments_profile <- function(compressed, memberships) {
+    .Call(`_dppkit_core_segments_profile`, compressed, memberships)
+}
+
+core_segments_pairs <- function(compressed, memberships, least_deviance, least_change, are_counts) {
+    .Call(`_dppkit_core_segments_pairs`, compressed, memberships, least_deviance, least_change, are_counts)
+}
+
 core_matrix_columns <- function(x, positions) {
     .Call(`_dppkit_core_matrix_columns`, x, positions)
 }

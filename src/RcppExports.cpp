@@ -1003,6 +1003,55 @@ BEGIN_RCPP
     return rcpp_result_gen;
 END_RCPP
 }
+// core_segments_fit
+SEXP core_segments_fit(SEXP problem, Rcpp::List starts, int extra);
+RcppExport SEXP _dppkit_core_segments_fit(SEXP problemSEXP, SEXP startsSEXP, SEXP extraSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< SEXP >::type problem(problemSEXP);
+    Rcpp::traits::input_parameter< Rcpp::List >::type starts(startsSEXP);
+    Rcpp::traits::input_parameter< int >::type extra(extraSEXP);
+    rcpp_result_gen = Rcpp::wrap(core_segments_fit(problem, starts, extra));
+    return rcpp_result_gen;
+END_RCPP
+}
+// core_segments_assign
+SEXP core_segments_assign(SEXP compressed, SEXP classes, SEXP basis);
+RcppExport SEXP _dppkit_core_segments_assign(SEXP compressedSEXP, SEXP classesSEXP, SEXP basisSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< SEXP >::type compressed(compressedSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type classes(classesSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type basis(basisSEXP);
+    rcpp_result_gen = Rcpp::wrap(core_segments_assign(compressed, classes, basis));
+    return rcpp_result_gen;
+END_RCPP
+}
+// core_segments_profile
+SEXP core_segments_profile(SEXP compressed, SEXP memberships);
+RcppExport SEXP _dppkit_core_segments_profile(SEXP compressedSEXP, SEXP membershipsSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< SEXP >::type compressed(compressedSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type memberships(membershipsSEXP);
+    rcpp_result_gen = Rcpp::wrap(core_segments_profile(compressed, memberships));
+    return rcpp_result_gen;
+END_RCPP
+}
+// core_segments_pairs
+SEXP core_segments_pairs(SEXP compressed, SEXP memberships, double least_deviance, double least_change, bool are_counts);
+RcppExport SEXP _dppkit_core_segments_pairs(SEXP compressedSEXP, SEXP membershipsSEXP, SEXP least_devianceSEXP, SEXP least_changeSEXP, SEXP are_countsSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< SEXP >::type compressed(compressedSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type memberships(membershipsSEXP);
+    Rcpp::traits::input_parameter< double >::type least_deviance(least_devianceSEXP);
+    Rcpp::traits::input_parameter< double >::type least_change(least_changeSEXP);
+    Rcpp::traits::input_parameter< bool >::type are_counts(are_countsSEXP);
+    rcpp_result_gen = Rcpp::wrap(core_segments_pairs(compressed, memberships, least_deviance, least_change, are_counts));
+    return rcpp_result_gen;
+END_RCPP
+}
 // core_matrix_columns
 SEXP core_matrix_columns(SEXP x, SEXP positions);
 RcppExport SEXP _dppkit_core_matrix_columns(SEXP xSEXP, SEXP positionsSEXP) {
@@ -1541,6 +1590,10 @@ static const R_CallMethodDef CallEntries[] = {
     {"_dppkit_core_sketch_scale", (DL_FUNC) &_dppkit_core_sketch_scale, 4},
     {"_dppkit_core_ridge_leverage", (DL_FUNC) &_dppkit_core_ridge_leverage, 3},
     {"_dppkit_core_run_chain", (DL_FUNC) &_dppkit_core_run_chain, 7},
+    {"_dppkit_core_segments_fit", (DL_FUNC) &_dppkit_core_segments_fit, 3},
+    {"_dppkit_core_segments_assign", (DL_FUNC) &_dppkit_core_segments_assign, 3},
+    {"_dppkit_core_segments_profile", (DL_FUNC) &_dppkit_core_segments_profile, 2},
+    {"_dppkit_core_segments_pairs", (DL_FUNC) &_dppkit_core_segments_pairs, 5},
     {"_dppkit_core_matrix_columns", (DL_FUNC) &_dppkit_core_matrix_columns, 2},
     {"_dppkit_core_select_greedy", (DL_FUNC) &_dppkit_core_select_greedy, 7},
     {"_dppkit_core_select_beyond_rank", (DL_FUNC) &_dppkit_core_select_beyond_rank, 5},

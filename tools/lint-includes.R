@@ -7,7 +7,7 @@ may_include <- list(
   glm = below_features,
   select = below_features, submodular = below_features, newton = c("sample", below_features),
   design = c("sample", below_features),
-  mixture = c("learn", "sample", below_features)
+  mixture = c("learn", "sample", below_features), segments = c("mixture", below_features)
 )
 
 fault_of <- function(header, quoted, room) {

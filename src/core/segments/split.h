@@ -1,0 +1,17 @@
+#pragma once
+
+#include "core/segments/classes.h"
+
+namespace dppkit {
+
+// Adds `extra` classes by splitting those that fit their sets worst, each in two.
+//
+// Were a class really two, with log w + v and log w - v, the score sum_{i in Y} v_i would vary more
+// among its sets than the class predicts. The v that shows the largest excess is the leading
+// eigenvector of the items' residual covariance over their variance, and comes from the power
+// method for all classes at once. Unlike a random start it finds the same split in any sample, also
+// where most items are rare (Qin and Rohe 2013).
+Classes split_classes(const Classes& classes, const Sets& sets, const ConstMatrixRef& basis,
+                      Index extra);
+
+}  // namespace dppkit
