@@ -1,30 +1,48 @@
 # Whether sets depart from the baseline by more than chance, from the frequencies that a fit keeps:
-# list(n, frequency, sizes, pair_items, pairs). Weights are taken as counts.
+# list(n, frequency, sizes, pair_items, pairs).
 
 # The chance of a false finding: once among all the pairs together, and once for the sizes.
 EVIDENCE_LEVEL <- 0.01
 
+# The baseline matches the share of empty sets, so only the others can show anything. The moments of
+# the size are reported over all sets.
 dependence_evidence <- function(data, items) {
   baseline <- fit_baseline(data, items)
-  c(size_evidence(data, baseline), pair_evidence(data, baseline))
+  filled <- nonempty_part(data)
+  given <- fit_baseline(filled, items)
+  observed <- observed_size_moments(data)
+  c(list(
+    size_mean = observed[1], size_variance = variance_of(observed),
+    independent_variance = variance_of(baseline_size_moments(baseline)),
+    dispersion = size_dispersion(filled, given)
+  ), pair_evidence(filled, given))
 }
+
+nonempty_part <- function(data) {
+  share <- sum(data$sizes[-1])
+  if (share == 0) return(data)
+  list(
+    n = effective_size(data) * share, frequency = pmin(data$frequency / share, 1),
+    sizes = c(0, data$sizes[-1] / share), pair_items = data$pair_items, pairs = data$pairs / share
+  )
+}
+
+observed_size_moments <- function(data) {
+  vapply(1:4, function(power) sum(data$sizes * (seq_along(data$sizes) - 1)^power), 0)
+}
+
+variance_of <- function(moments) max(moments[2] - moments[1]^2, 0)
 
 # The mean size is fitted, so the variance is uncertain only by the part of the squared size that
 # the size does not explain. That is taken from the data or the baseline, whichever has more.
-size_evidence <- function(data, baseline) {
-  sizes <- seq_along(data$sizes) - 1
-  observed <- vapply(1:4, function(power) sum(data$sizes * sizes^power), 0)
+size_dispersion <- function(data, baseline) {
+  observed <- observed_size_moments(data)
   expected <- baseline_size_moments(baseline)
-  variance <- function(m) max(m[2] - m[1]^2, 0)
-  unexplained <- function(m) m[4] - m[2]^2 - (m[3] - m[2] * m[1])^2 / max(variance(m), 1e-9)
+  unexplained <- function(m) m[4] - m[2]^2 - (m[3] - m[2] * m[1])^2 / max(variance_of(m), 1e-9)
   error <- sqrt(max(unexplained(observed), unexplained(expected), 0) / data$n)
-  gap <- variance(observed) - variance(expected)
-  step <- (1 + variance(expected)) / data$n # one pair more or less, and the bias of the variance
-  is_clear <- abs(gap) - step > stats::qnorm(1 - EVIDENCE_LEVEL / 2) * error + 1e-9
-  list(
-    size_mean = observed[1], size_variance = variance(observed),
-    independent_variance = variance(expected), dispersion = sign(gap) * is_clear
-  )
+  gap <- variance_of(observed) - variance_of(expected)
+  step <- (1 + variance_of(expected)) / data$n # one pair more or less, and the bias of the variance
+  sign(gap) * (abs(gap) - step > stats::qnorm(1 - EVIDENCE_LEVEL / 2) * error + 1e-9)
 }
 
 # The pairs that pass Bonferroni's bound, strongest first.

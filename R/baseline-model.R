@@ -1,21 +1,24 @@
-# The baseline of every comparison: independent items. Where no set is empty they are taken given a
-# non-empty set, or else a model would be credited just for knowing that. One form holds both:
+# The baseline of every comparison: independent items, with a chance of their own for the empty set.
+# Without that, a model would be credited just for knowing how often a set is empty.
 #   P(Y) = (1 - empty) / reach * prod(chance[Y]) * prod(1 - chance[-Y]),   P({}) = empty,
 # where reach = 1 - prod(1 - chance). Plain independent items have empty = 1 - reach.
 
 # When every set has one item the chances tend to 0. They stop at this multiple of the frequencies.
 SMALLEST_REACH <- 1e-12
 
+# How many independent sets `data` is worth. Older results kept only their total weight.
+effective_size <- function(data) data[["effective_n"]] %||% data[["n"]]
+
 # The maximum-likelihood baseline of `data`: list(n, frequency, sizes), as a fit keeps it, of which
 # `sizes[1]` is the share of empty sets. `smoothing` is a pseudo-count for and against each item and
-# the empty set. With `nonempty`, the empty set has a probability of its own.
-fit_baseline <- function(data, items = seq_along(data$frequency), smoothing = 0,
-                         nonempty = data$sizes[1] == 0) {
-  smoothed <- function(share, of) pmin((data$n * share + smoothing) / (of + 2 * smoothing), 1)
-  filled <- data$n * (1 - data$sizes[1])
-  if (!nonempty || filled == 0) return(new_baseline(items, smoothed(data$frequency, data$n)))
+# the empty set. Without `nonempty` it is plain independent items, which a kernel can express.
+fit_baseline <- function(data, items = seq_along(data$frequency), smoothing = 0, nonempty = TRUE) {
+  n <- effective_size(data)
+  smoothed <- function(share, of) pmin((n * share + smoothing) / (of + 2 * smoothing), 1)
+  filled <- n * (1 - data$sizes[1])
+  if (!nonempty || filled <= 0) return(new_baseline(items, smoothed(data$frequency, n)))
   chance <- unconditioned_chances(smoothed(data$frequency, filled))
-  new_baseline(items, chance, smoothed(data$sizes[1], data$n))
+  new_baseline(items, chance, smoothed(data$sizes[1], n))
 }
 
 new_baseline <- function(items, chance, empty = NULL) {
@@ -43,8 +46,9 @@ baseline_scale <- function(baseline) {
   if (baseline$nonempty) (1 - baseline$empty) / baseline$reach else 1
 }
 
-baseline_name <- function(baseline) {
-  if (baseline$nonempty) "independent items given a non-empty set" else "independent items"
+baseline_name <- function(data) {
+  if (data$sizes[1] == 0) return("independent items given a non-empty set")
+  "independent items with the same share of empty sets"
 }
 
 # A result saved without this field was compared with plain independent items.

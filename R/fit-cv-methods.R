@@ -95,7 +95,9 @@ glance.dpp_cv <- function(x, ...) {
   data.frame(
     rank = x$rank %||% NA_integer_, skew_rank = x$skew_rank, lambda.min = x$lambda.min,
     lambda.1se = x$lambda.1se, cvm = x$cvm[best], cvsd = x$cvsd[best], independent = x$independent,
-    nfolds = max(x$foldid), nobs = nobs(x), likelihood_columns(logLik(x))
+    nfolds = max(x$foldid), nobs = nobs(x), likelihood_columns(logLik(x)),
+    held_out_gain = x[["held_out_gain"]] %||% (x$independent - x$cvm[best]),
+    held_out_se = x[["held_out_se"]] %||% x$cvsd[best]
   )
 }
 
@@ -104,15 +106,10 @@ print.dpp_cv <- function(x, ...) {
   best <- glance(x)
   say(
     "%d-fold cross-validation of %s on %s.", best$nfolds, count_of(nrow(x$table), "candidate"),
-    count_of(best$nobs, "set")
+    count_of_sets(chosen_fit(x)$data)
   )
-  say("Best: %s.", describe_model(chosen_fit(x)))
-  gain <- best$independent - best$cvm
-  say(
-    "Held-out log-likelihood %.3f per set, %.3f %s %s (standard error %.3f).",
-    -best$cvm, abs(gain), if (gain >= 0) "above" else "below",
-    stored_baseline_name(x), best$cvsd
-  )
+  say("%s", describe_held_out_gain(best$held_out_gain, best$held_out_se, stored_baseline_name(x)))
+  say("Best: %s, with a held-out log-likelihood of %.3f.", describe_model(chosen_fit(x)), -best$cvm)
   if (length(x$lambda) > 1) {
     say("lambda.min = %.3g, lambda.1se = %.3g.", best$lambda.min, best$lambda.1se)
     if (best$lambda.min == min(x$lambda)) say("The best penalty is the smallest that was tried.")

@@ -14,15 +14,17 @@
 #' Folds run in parallel, with the same result, under a `future::plan()`.
 #'
 #' @inheritParams dpp_fit
+#' @inheritParams dpp_mixture
 #' @param penalty The penalty, or several that share each `lambda`. With `"none"` only ranks are
 #'   compared.
 #' @param lambda The path. By default `nlambda` values in geometric steps, from 2 to 0.002 for the
 #'   ridge (times the mean item frequency, if it is weighted) and from 1 to 0.0001 for the others.
 #' @param rank,skew_rank Candidate ranks. `rank` defaults to 16 under a ridge penalty, and otherwise
 #'   as in [dpp_fit()].
-#' @param nfolds The number of folds, drawn at random; by default no more than there are sets. A
-#'   weighted set goes into one fold whole.
-#' @param foldid Instead, the fold of each set.
+#' @param nfolds The number of folds, drawn at random; by default no more than there are sets.
+#'   A count is spread over the folds, a sampling weight goes into one whole, and copies stay
+#'   together.
+#' @param foldid Instead, the fold of each set, with its whole weight. Copies follow the first one.
 #' @param nlambda The length of the default path.
 #' @param ... Must be empty.
 #' @return A list of class `dpp_cv`, on which [predict()][predict.dpp_cv], [dpp_recommend()] and
@@ -34,9 +36,14 @@
 #' * `rank`, `skew_rank`: the best ranks.
 #' * `fit`, `fit.1se`: the fits to all sets at those two penalties. They follow the same path as
 #'   the folds; [dpp_fit()] at the same `lambda` starts afresh, and may end elsewhere.
-#' * `independent`: the same loss for independent items, with counts smoothed by a half. If no
-#'   set is empty, they are taken given a non-empty set; `baseline` says which.
-#' * `table`: every candidate, with `impossible`; and `foldid`.
+#' * `independent`: the same loss for independent items, with counts smoothed by a half. The
+#'   empty set has a chance of its own, which one kernel may be unable to match. `baseline` names it.
+#' * `held_out_gain` and its standard error `held_out_se`: the gain per set over that baseline to
+#'   expect of `fit` on new sets. It is `independent - min(cvm)`, less what the candidate won by luck
+#'   in being chosen on the same folds, plus what it gains from being fitted to all sets.
+#' * `table`: every candidate, with `impossible`.
+#' * `foldid`: the fold of each set, or of the first unit of its count.
+#' * `repeats`: what weights and equal sets were taken to mean.
 #' @examples
 #' baskets <- read_subsets(system.file("extdata", "groceries.csv", package = "dppkit"))
 #' cv <- dpp_cv(baskets, skew_rank = c(0, 4), nlambda = 8)
@@ -45,22 +52,27 @@
 #' @export
 dpp_cv <- function(x, ..., penalty = "ridge", lambda = NULL, rank = NULL, skew_rank = 0,
                    method = "auto", features = NULL, nfolds = 5, foldid = NULL, nlambda = 20,
-                   control = dpp_control()) {
+                   control = dpp_control(), repeats = c("auto", "counts", "weights", "copies")) {
   check_required("x")
   check_no_dots(...)
   x <- as_training_sets(x)
   sets <- compress_sets(x)
-  data <- local_data(sets, item_names(x))
-  data$description <- describe_data(data)
-  if (missing(nfolds)) nfolds <- min(nfolds, sum((sets$weights %||% rep(1, length(x))) > 0))
-  foldid <- check_folds(foldid, nfolds, sets)
+  description <- describe_data(local_data(sets, item_names(x)))
+  counted <- counted_sets(sets, repeats)
+  rows <- counted$rows
+  data <- local_data(replace(sets, "weights", list(rows$weight)), item_names(x))
+  data$description <- with_sample_sizes(description, counted)
+  if (missing(nfolds)) nfolds <- min(nfolds, length(unique(rows$observation[rows$weight > 0])))
+  is_drawn <- is.null(foldid)
+  foldid <- check_folds(foldid, nfolds, rows)
+  folds <- deal_folds(sets, rows, foldid, spread = is_drawn)
   control <- check_control(control)
   unit <- if (control$ridge_weights == "frequency") mean(smoothed_frequency(data)) else 1
   lambda <- penalty_path(penalty, lambda, nlambda, unit)
   specs <- candidate_specs(data, method, penalty, lambda, rank, skew_rank, features, control)
-  warn_shares_as_counts(data, specs[[1]])
 
-  tables <- score_candidates(sets, data$items, foldid, specs, lambda)
+  scores <- score_candidates(folds, data$items, specs, lambda)
+  tables <- scores$tables
   table <- do.call(rbind, tables)
   eligible <- table$impossible == min(table$impossible)
   best <- which(eligible)[which.min(table$cvm[eligible])]
@@ -72,6 +84,7 @@ dpp_cv <- function(x, ..., penalty = "ridge", lambda = NULL, rank = NULL, skew_r
   picks <- c(table$lambda[best], max(lambda[close]))
   call <- stored_call(match.call(), "dpp_cv")
   fits <- lapply(fits_on_path(data, spec, lambda, picks), with_fit_call, call)
+  gain <- validated_gain(scores, eligible, best, fits[[1]])
   report_impossible_folds(table, best)
   report_outcome(fits[[1]])
 
@@ -81,22 +94,47 @@ dpp_cv <- function(x, ..., penalty = "ridge", lambda = NULL, rank = NULL, skew_r
     cvup = path$cvm + path$cvsd, lambda.min = picks[1], lambda.1se = picks[2],
     rank = spec$rank, skew_rank = spec$skew_rank, independent = path$independent[1],
     table = table[names(table) != "independent"], foldid = foldid, fit = fits[[1]],
-    fit.1se = fits[[2]], baseline = baseline_name(fit_baseline(data$description)), call = call
+    fit.1se = fits[[2]], baseline = baseline_name(data$description), call = call,
+    held_out_gain = gain[["gain"]], held_out_se = gain[["se"]], repeats = counted$repeats
   ), class = "dpp_cv")
 }
 
-# For each spec, a table of its path.
-score_candidates <- function(sets, items, foldid, specs, lambda) {
-  jobs <- expand.grid(fold = seq_len(max(foldid)), spec = seq_along(specs))
+# For each spec, a table of its path; the `gains` of all candidates on the held-out sets, with the
+# `weights` and `squares` of those; and each candidate's `overall` gain, averaged over the folds.
+score_candidates <- function(folds, items, specs, lambda) {
+  jobs <- expand.grid(fold = seq_len(max(folds$fold)), spec = seq_along(specs))
   on.exit(close_progress())
-  paths <- map_seeded(nrow(jobs), function(j) {
+  scored <- map_seeded(nrow(jobs), function(j) {
     update_progress("Cross-validating", j - 1, nrow(jobs))
-    score_path(split_fold(sets, items, foldid == jobs$fold[j]), specs[[jobs$spec[j]]], lambda)
+    fold <- split_fold(folds, items, jobs$fold[j])
+    path <- score_path(fold, specs[[jobs$spec[j]]], lambda)
+    list(
+      means = lapply(path, `[[`, "means"), gains = do.call(cbind, lapply(path, `[[`, "gains")),
+      weights = fold$test$weights, squares = fold$squares,
+      overall = field_of(path, "overall") * sum(fold$test$weights) / sum(folds$sets$weights)
+    )
   })
-  Map(function(spec, folds) {
-    losses <- sapply(seq_along(lambda), function(k) summarise_folds(sapply(folds, `[[`, k)))
+  by_spec <- unname(split(scored, jobs$spec))
+  tables <- Map(function(spec, scored) {
+    means <- lapply(scored, `[[`, "means")
+    losses <- sapply(seq_along(lambda), function(k) summarise_folds(sapply(means, `[[`, k)))
     data.frame(rank = spec$rank %||% NA_integer_, skew_rank = spec$skew_rank, lambda, t(losses))
-  }, specs, split(paths, jobs$spec))
+  }, specs, by_spec)
+  stacked <- function(scored, name) do.call(rbind, lapply(scored, function(x) cbind(x[[name]])))
+  list(
+    tables = tables, gains = do.call(cbind, lapply(by_spec, stacked, "gains")),
+    weights = c(stacked(by_spec[[1]], "weights")), squares = c(stacked(by_spec[[1]], "squares")),
+    overall = unlist(lapply(by_spec, function(scored) add_up(lapply(scored, `[[`, "overall"))))
+  )
+}
+
+# The gain of the final `fit` on new sets. It has seen more sets than the folds' fits, and may have
+# found another maximum. Burman (1989) allows for both, by how far it beats them on all sets.
+validated_gain <- function(scores, eligible, best, fit) {
+  gains <- scores$gains[, eligible, drop = FALSE]
+  found <- estimate_gain(gains, match(best, which(eligible)), scores$weights, scores$squares)
+  fitted <- fit$loglik - baseline_loglik(fit$data, fit_baseline(fit$data, smoothing = 0.5))
+  found + c(fitted - scores$overall[best], 0)
 }
 
 # Gives a chosen fit the call of dpp_fit() for the same model, so that update() works on it.

@@ -3,7 +3,8 @@
 # The pair frequencies of this many items, the most frequent, stay with a fit.
 MOST_PAIR_ITEMS <- 100
 
-# list(items, n, counts, sizes) with `shard` or `cluster`; `counts` and `sizes` are weighted.
+# list(items, n, counts, sizes, n_sets, effective_n) with `shard` or `cluster`. The total `n`, the
+# `counts` and the `sizes` are weighted.
 training_data <- function(x, cluster = NULL) {
   if (!is.null(cluster)) return(count_data(scatter_data(x, cluster)))
   x <- as_training_sets(x)
@@ -26,7 +27,7 @@ count_data <- function(data) {
   if (!is.finite(data$n) || data$n == 0) {
     abort("data", "There is nothing to fit: `x` has no set, or its weights sum to %s.", data$n)
   }
-  data
+  c(data, sample_sizes(lapply(summaries, `[[`, "tally")))
 }
 
 # Calls the function named `action` on every shard, and returns the list of results.
@@ -73,7 +74,10 @@ data_shares <- function(data) {
 # What a fit remembers of its data.
 describe_data <- function(data) {
   common <- sort(utils::head(order(data$counts, decreasing = TRUE), MOST_PAIR_ITEMS))
-  c(data_shares(data), list(pair_items = common, pairs = pair_frequencies(data, common)))
+  c(
+    data_shares(data), list(pair_items = common, pairs = pair_frequencies(data, common)),
+    data[c("n_sets", "effective_n")]
+  )
 }
 
 smoothed_frequency <- function(data, smoothing = 0.5) {

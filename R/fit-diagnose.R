@@ -6,10 +6,10 @@ LARGEST_DIAGNOSTIC_FIT <- 300
 #' Tells you whether items repel or attract each other beyond chance, and so which model to fit. It
 #' also says whether the likelihood has a maximum among L-ensembles.
 #'
-#' The sets are compared with independent items. If no set is empty, they are compared with
-#' independent items *given a non-empty set*: leaving out the empty sets by itself makes every pair
-#' look repelling. Pairs among the 100 most frequent items are tested at a 1% level for all pairs
-#' together (Bonferroni), and the variance of the size at 1% too. Weights are taken as counts.
+#' The non-empty sets are compared with independent items *given a non-empty set*: too few empty
+#' sets would by themselves make every pair look repelling, and too many attracting. Pairs among the
+#' 100 most frequent items are tested at a 1% level for all pairs together (Bonferroni), and the
+#' variance of the size at 1% too. Whole weights are taken as counts, and others as sampling weights.
 #'
 #' An empty set in the data guarantees a maximum. An item in every set rules one out, as do two
 #' items with no empty set, or a single distinct set that is not empty. An item never seen rules
@@ -42,14 +42,14 @@ dpp_diagnose <- function(x) {
   verdicts <- c("independent", "repulsive", "attractive", "mixed")
   diagnosis <- c(
     list(
-      format_version = FORMAT_VERSION, items = data$items, n_sets = data$n,
+      format_version = FORMAT_VERSION, items = data$items, n_sets = data$n_sets,
       empty_share = description$sizes[1], never_seen = data$items[data$counts == 0],
       always_seen = data$items[is_always_seen(data)]
     ),
     existence_of_maximum(data),
     list(
       verdict = verdicts[1 + shows_repulsion(evidence) + 2 * shows_attraction(evidence)],
-      evidence = evidence, baseline = baseline_name(fit_baseline(description)), data = description
+      evidence = evidence, baseline = baseline_name(description), data = description
     )
   )
   structure(c(diagnosis, list(advice = fitting_advice(diagnosis))), class = "dpp_diagnosis")
@@ -81,7 +81,7 @@ fitting_advice <- function(diagnosis) {
     },
     mixture_advice(diagnosis$evidence$dispersion > 0, nrow(diagnosis$evidence$attracting)),
     if (diagnosis$verdict == "independent") "Expect little gain over independent items.",
-    if (diagnosis$n_sets < n^2 / 4) {
+    if (effective_size(diagnosis$data) < n^2 / 4) {
       "There are few sets for a dense kernel on this many items: use dpp_cv()."
     } else if (diagnosis$verdict == "repulsive") {
       "A symmetric DPP suits this data: use dpp_fit(x)."
@@ -94,7 +94,7 @@ print.dpp_diagnosis <- function(x, ...) {
   check_object(x, "dpp_diagnosis")
   evidence <- x$evidence
   say(
-    "%s of %s; %s empty.", count_of(x$n_sets, "set"), count_of(length(x$items), "item"),
+    "%s of %s; %s empty.", count_of_sets(x$data), count_of(length(x$items), "item"),
     if (x$empty_share == 0) "none is" else sprintf("%.3g%% are", 100 * x$empty_share)
   )
   if (length(x$never_seen) > 0) say("Never seen: %s.", list_labels(x$never_seen))

@@ -39,8 +39,8 @@ pair_probabilities <- function(kernel, positions) {
 #' * `logLik()`: the total log-likelihood, without the penalty. Its `df` counts the free parameters
 #'   and takes no account of a penalty.
 #' * `nobs()`: the number of sets, or the sum of their weights.
-#' * `glance()`: a data frame of one row, with `loglik` and `independent` as means per set. If no
-#'   set is empty, `independent` is for independent items given a non-empty set.
+#' * `glance()`: a data frame of one row, with `loglik` and `independent` as means per set. The
+#'   latter is for independent items, among which the empty set has a chance of its own.
 #' * `fitted()`: each item's probability of being in a set; `residuals()`: its observed frequency
 #'   less that.
 #' * `as.matrix()`: what `coef()` gives, for any kernel.

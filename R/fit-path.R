@@ -33,7 +33,10 @@ has_collapsed <- function(task, model) {
 }
 
 score_path <- function(fold, spec, lambda) {
-  score <- function(task, run) score_on_fold(trust_kernel(task_kernel(task, run$model)), fold)
+  score <- function(task, run) {
+    kernel <- trust_kernel(task_kernel(task, run$model))
+    score_on_fold(kernel, real_loglik(task, run, kernel), fold)
+  }
   follow_path(fold$training, spec, lambda, score, stop_early = TRUE)
 }
 

@@ -48,7 +48,7 @@ plot_fit_trace <- function(fit, ...) {
     y = trace$objective, ylim = range(trace$objective, independent), main = "Convergence",
     ylab = if (has_penalty(fit)) "Penalised log-likelihood per set" else "Log-likelihood per set"
   )), ...)
-  if (!is.null(independent)) mark_baseline(independent, baseline_name(fit_baseline(fit$data)))
+  if (!is.null(independent)) mark_baseline(independent, baseline_name(fit$data))
   draw_with(graphics::plot, c(line, list(
     y = trace$norm, ylab = "Frobenius norm of the finite part of L", main = "Norm"
   )), ...)

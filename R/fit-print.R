@@ -3,7 +3,7 @@
 #' `print()` says what was learned and whether to trust it. `summary()` adds the likeliest items,
 #' the strongest substitutes and complements, and checks of the fit against the data.
 #'
-#' The fit is compared with independent items, given a non-empty set if the data has no empty one.
+#' The fit is compared with independent items, among which the empty set has a chance of its own.
 #' A pair is listed only if the data shows it beyond chance, by the test of [dpp_diagnose()];
 #' `tidy(fit, "pairs")` lists the kernel's strongest pairs with no test. When the sizes vary more,
 #' or pairs attract more, than the kernel can explain, both point to [dpp_mixture()].
@@ -71,7 +71,7 @@ pair_entries <- function(fit, pairs, block) {
 # The kernel misses an attraction when it explains less than half of the excess over the baseline.
 describe_misfit <- function(fit, evidence) {
   pairs <- evidence$attracting
-  fitted <- fit$data$n * pair_entries(fit, pairs, pair_probabilities)
+  fitted <- effective_size(fit$data) * pair_entries(fit, pairs, pair_probabilities)
   halfway <- (evidence$size_variance + evidence$independent_variance) / 2
   is_too_even <- evidence$dispersion > 0 && size_moments(fit)[["variance"]] < halfway
   mixture_advice(is_too_even, sum(fitted < (pairs$observed + pairs$expected) / 2), fit$symmetric)
@@ -101,7 +101,7 @@ fit_report <- function(fit) {
   forced <- ncol(fit$forced)
   c(
     sprintf(
-      "A DPP fitted to %s of %s: %s.", count_of(fit$data$n, "set"),
+      "A DPP fitted to %s of %s: %s.", count_of_sets(fit$data),
       count_of(length(fit$items), "item"), describe_model(fit)
     ),
     describe_gain(fit), describe_status(fit), describe_stall(fit),
@@ -132,14 +132,13 @@ describe_model <- function(fit) {
 }
 
 describe_gain <- function(fit) {
-  baseline <- fit_baseline(fit$data)
-  independent <- baseline_loglik(fit$data, baseline)
+  independent <- baseline_loglik(fit$data)
   gain <- round(fit$loglik - independent, 3)
   relation <- sprintf("%.3f %s", abs(gain), if (gain > 0) "above" else "below")
   if (gain == 0) relation <- "the same as"
   sprintf(
     "Log-likelihood %.3f per set, %s %s (%.3f).",
-    round(fit$loglik, 3) + 0, relation, baseline_name(baseline), round(independent, 3) + 0
+    round(fit$loglik, 3) + 0, relation, baseline_name(fit$data), round(independent, 3) + 0
   )
 }
 
@@ -172,7 +171,7 @@ describe_stall <- function(fit) {
 describe_overfit <- function(fit) {
   gain <- fit$loglik - baseline_loglik(fit$data)
   parameters <- free_parameters(fit)
-  if (has_penalty(fit) || gain < 1e-3 || fit$data$n > parameters / 2) return(NULL)
+  if (has_penalty(fit) || gain < 1e-3 || effective_size(fit$data) > parameters / 2) return(NULL)
   sprintf(
     "With %s and so few sets the fit may not hold on new ones: see dpp_cv().",
     count_of(parameters, "parameter")

@@ -3,26 +3,27 @@
 new_dpp_fit <- function(task, run) {
   spec <- task$spec
   trace <- run$trace
+  kernel <- task_kernel(task, run$model)
   about <- list(
     method = spec$method, penalty = spec$penalty, structured = spec$structured, rank = spec$rank,
     skew_rank = spec$skew_rank, smoothing = spec$control$smoothing,
     feature_factor = feature_factor(spec$features, run$model),
-    loglik = run$loglik, objective = run$objective, status = run$status,
+    loglik = real_loglik(task, run, kernel), objective = run$objective, status = run$status,
     converged = run$status == "converged", iterations = iterations_of(run),
     starts = run$starts %||% run$objective, runaway = is_running_away(task, run),
     trace = list2DF(c(list(iteration = seq_len(nrow(trace)) - 1L), as.data.frame(trace))),
     data = task$data$description, call = spec$call,
     control = spec$control[names(spec$control) %in% c("forced", "ridge_weights", "is_shrunk")]
   )
-  fit <- structure(
-    c(unclass(task_kernel(task, run$model)), about), class = c("dpp_fit", "dpp_kernel")
-  )
-  if (length(task$lone) > 0 && is.finite(run$loglik)) {
-    # The likelihood is that of the real sets, without the pseudo-sets of smoothing.
-    added <- model_log_probabilities(fit, compress_sets(as.list(fit$items[task$lone]), fit$items))
-    fit$loglik <- (run$loglik * task$total - spec$control$smoothing * sum(added)) / task$data$n
-  }
-  fit
+  structure(c(unclass(kernel), about), class = c("dpp_fit", "dpp_kernel"))
+}
+
+# The likelihood of the real sets under the run's `kernel`, without the pseudo-sets of smoothing.
+real_loglik <- function(task, run, kernel) {
+  if (length(task$lone) == 0 || !is.finite(run$loglik)) return(run$loglik)
+  lone <- compress_sets(as.list(kernel$items[task$lone]), kernel$items)
+  added <- sum(model_log_probabilities(kernel, lone))
+  (run$loglik * task$total - task$spec$control$smoothing * added) / task$data$n
 }
 
 model_root <- function(model) model$U %||% matrix_root(model$L)

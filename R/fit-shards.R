@@ -30,7 +30,9 @@ shard_adopt_items <- function(shard, items) {
 shard_store <- function(shard, compressed) {
   counted <- core_count_sets(compressed)
   shard$sets <- counted$merged
-  shard$summary <- list(counts = counted$items, sizes = counted$sizes)
+  shard$summary <- list(
+    counts = counted$items, sizes = counted$sizes, tally = weight_tally(compressed)
+  )
   NULL
 }
 

@@ -27,13 +27,26 @@
 #' many sets and their sizes vary no more than one kernel allows. What was chosen is then fitted to
 #' all sets.
 #'
-#' Whole weights count copies of a set. Other weights are sampling weights, of which only the ratios
-#' matter. Items that never occur, and the empty set, keep a small probability. [set.seed()] fixes
-#' the result.
+#' Items that never occur, and the empty set, keep a small probability. [set.seed()] fixes the
+#' result.
 #'
 #' An average has many components, some nearly alike. They are grouped into *segments*, as few as
 #' the held-out sets allow and at most eight, and those are printed and plotted. Give `components`
 #' to get exactly that many segments, each of them one component unless `members` is above 1.
+#'
+#' @section Weights and repeated sets:
+#' A set that is on both sides of a split makes noise look like a gain, so it matters which sets
+#' were seen independently. `repeats = "auto"` looks at the sets that are too improbable to be drawn
+#' twice, and that differ from every other set in more than one item.
+#'
+#' * Weights that are not whole are sampling weights. So are whole ones, with a message, if those
+#'   improbable sets have weights above 1. They are counts if these have weight 1, or if the rows
+#'   are a table that lists each set once. Where neither shows, a warning of class
+#'   `dppkit_warning_weights` says so.
+#' * Equal rows are copies if the improbable sets recur, or if the counts of 20 or more different
+#'   sets have a common factor. That draws a warning of class `dppkit_warning_repeats`. Otherwise
+#'   they are separate observations. With about ten items or fewer no set is improbable enough, so
+#'   uneven copies go unnoticed unless you say `repeats = "copies"`.
 #'
 #' @param x Sets: a `subsets` object, anything that [as_subsets()] takes, or the names of files.
 #' @param components The number of components; by default from 1 to 128.
@@ -50,6 +63,10 @@
 #'   written between fits, and at the end.
 #' @param cluster A cluster from [parallel::makeCluster()], whose workers fit members side by side.
 #'   The result is the same as without.
+#' @param repeats What weights and equal sets mean. `"counts"`: each row, and each unit of a whole
+#'   weight, was seen on its own. `"weights"`: each row was seen once, and only the ratios of the
+#'   weights matter, as in a survey. `"copies"`: equal rows may be copies of one observation, as
+#'   after a bad join. `"auto"` judges from the data, as [dpp_mixture()] describes.
 #' @return A list of class `dpp_mixture`, for [predict()][predict.dpp_mixture], [dpp_recommend()],
 #'   [dpp_evaluate()], [dpp_sample()], [dpp_select()], [dpp_condition()], [dpp_distance()] and
 #'   [dpp_components()]. Among its parts:
@@ -57,7 +74,11 @@
 #' * `search`: a row for each candidate, with its settings, its mean `held_out` log-likelihood of
 #'   the non-empty sets, and whether it was `chosen`.
 #' * `settings`: the same rows for the members.
-#' * `held_out_gain`: how much the choice gained over independent items on the held-out sets.
+#' * `held_out_gain` and its standard error `held_out_se`: the gain in log-likelihood per held-out
+#'   set over independent items, among which the empty set has a chance of its own. What the search
+#'   won by luck on those sets is taken off. Both are 0 if the result is independent items. They
+#'   describe the fit to four fifths of the sets, and the fit to all tends to gain a little more.
+#' * `repeats`: what weights and equal sets were taken to mean.
 #' * `segment`: each component's segment.
 #' @references Kulesza and Taskar (2012). Determinantal point processes for machine learning.
 #'   *Foundations and Trends in Machine Learning* 5.
@@ -74,7 +95,8 @@
 #' dpp_evaluate(fit, baskets[1501:2000])[c("loglik", "loglik_popularity")]
 #' @export
 dpp_mixture <- function(x, components = NULL, rank = NULL, skew_rank = NULL, ..., members = NULL,
-                        init = NULL, control = dpp_control(), cluster = NULL) {
+                        init = NULL, control = dpp_control(), cluster = NULL,
+                        repeats = c("auto", "counts", "weights", "copies")) {
   check_required("x")
   check_no_dots(...)
   fixed <- check_mixture_settings(components, rank, skew_rank, members)
@@ -93,7 +115,7 @@ dpp_mixture <- function(x, components = NULL, rank = NULL, skew_rank = NULL, ...
   given <- c(compress_sets(x), list(names = names(x)))
   record <- list(
     items = data$items, data = describe_data(data), call = stored_call(match.call(), "dpp_mixture"),
-    given = given, counted = counted_sets(given), segments = fixed$components
+    given = given, counted = counted_sets(given, repeats), segments = fixed$components
   )
   fit <- fit_mixture(data, record, fixed, init, control)
   if (!is.null(control$checkpoint)) write_checkpoint(fit, control$checkpoint)
@@ -165,7 +187,7 @@ fit_mixture <- function(data, record, fixed, init, control) {
     })
     fits <- run_member_jobs(workers, jobs)
   }, dppkit_error_cluster = progress$hand_back)
-  assemble_mixture(fits, record, describe_search(search, workers))
+  assemble_mixture(fits, record, describe_search(search, workers, record$counted))
 }
 
 # With too few sets to hold any out, the plainest model that the arguments allow.

@@ -83,14 +83,21 @@ mixture_report <- function(mixture) {
   items <- count_of(length(mixture$items), "item")
   data <- mixture[["data"]]
   if (is.null(data)) return(sprintf("%s on %s, after conditioning.", model, items))
+  gain <- mixture$held_out_gain
+  se <- mixture[["held_out_se"]]
   c(
-    sprintf("%s, fitted to %s of %s.", model, count_of(data$n, "set"), items),
-    describe_gain(mixture),
-    if (!is.na(mixture$held_out_gain)) {
-      sprintf(
-        "On the sets held out to choose it, the gain was %.3f.", round(mixture$held_out_gain, 3) + 0
-      )
+    sprintf("%s, fitted to %s of %s.", model, count_of_sets(data), items),
+    if (is.na(gain)) {
+      "No sets were held out, so the gain on new ones is not known."
+    } else if (gain == 0 && isTRUE(se == 0)) {
+      "No held-out gain: nothing predicted clearly better than independent items."
+    } else {
+      describe_held_out_gain(gain, se, baseline_name(data))
     },
+    sprintf(
+      "On the fitted sets the log-likelihood is %.3f per set, against %.3f for independent items.",
+      round(mixture$loglik, 3) + 0, round(baseline_loglik(data), 3) + 0
+    ),
     if (data$sizes[1] > 0) sprintf("%.3g%% of the sets are empty.", 100 * data$sizes[1]),
     switch(mixture$status,
       converged = NULL,
@@ -182,6 +189,7 @@ glance.dpp_mixture <- function(x, ...) {
   data.frame(
     row, nobs = mixture$data$n, loglik = mixture$loglik,
     independent = baseline_loglik(mixture$data), held_out_gain = mixture$held_out_gain,
-    likelihood_columns(logLik(mixture)), converged = mixture$status == "converged"
+    likelihood_columns(logLik(mixture)), converged = mixture$status == "converged",
+    held_out_se = mixture[["held_out_se"]] %||% NA_real_
   )
 }

@@ -6,7 +6,7 @@ assemble_mixture <- function(fits, record, search = NULL) {
   members <- lapply(fits, function(fit) {
     replace(fit$member, "weights", list(fit$member$weights / length(fits)))
   })
-  data <- c(record$data, effective_n = record$counted$n)
+  data <- with_sample_sizes(record$data, record$counted)
   sets <- record$counted$sets
   half <- MIXTURE_PRIOR$pseudo_count
   empty <- (data$effective_n * data$sizes[1] + half) / (data$effective_n + 2 * half)
@@ -25,7 +25,8 @@ assemble_mixture <- function(fits, record, search = NULL) {
     loglik = filled / data$effective_n + data$sizes[1] * log(empty),
     status = c(setdiff(statuses, "converged"), "converged")[1], settings = recipe_table(fits),
     trace = as.data.frame(fits[[1]]$trace[, c("loglik", "objective", "seconds"), drop = FALSE]),
-    search = search$table, held_out_gain = search$gain %||% NA_real_
+    search = search$table, held_out_gain = search$gain %||% NA_real_,
+    held_out_se = search$se %||% NA_real_, repeats = record$counted$repeats
   ))
   cached(mixture, "prepared", prepared)
   mixture
@@ -41,15 +42,30 @@ recipe_table <- function(fits) {
   data.frame(table, kernel = vapply(fits, function(fit) isTRUE(fit$recipe$kernel), NA))
 }
 
-describe_search <- function(search, workers) {
+describe_search <- function(search, workers, counted) {
   validation <- workers$validation
   mean_of <- function(logs) stats::weighted.mean(logs, validation$weights)
-  independent <- with_members(list(baseline_member(workers$training)$member), function(prepared) {
-    core_mixture_log_probabilities(prepared, validation, FALSE)
-  })
   table <- recipe_table(search$candidates)
   table$held_out <- vapply(search$candidates, function(candidate) mean_of(candidate$logs), 0)
   table$chosen <- seq_len(nrow(table)) %in% unlist(lapply(search$chosen, `[[`, "number"))
-  gain <- mean_of(log_mean(search$chosen) - independent)
-  list(table = table, gain = gain * (1 - workers$empty_share), kinds = search$kinds)
+  c(list(table = table, kinds = search$kinds), search_gain(search, workers, counted))
+}
+
+# The `gain` of the search's choice and its `se`. An empty set gains nothing, since the baseline
+# gives it the same chance.
+search_gain <- function(search, workers, counted) {
+  validation <- workers$validation
+  independent <- with_members(list(baseline_member(workers$training)$member), function(prepared) {
+    core_mixture_log_probabilities(prepared, validation, FALSE)
+  })
+  logs <- c(list(log_mean(search$chosen)), lapply(search$candidates, `[[`, "logs"))
+  gains <- do.call(cbind, logs) - independent
+  if (all(abs(gains[, 1]) < ACCURACY)) return(list(gain = 0, se = 0))
+  weights <- validation$weights
+  filled <- estimate_gain(gains, 1, weights, if (counted$are_counts) weights else weights^2)
+  share <- 1 - workers$empty_share
+  list(
+    gain = share * filled[["gain"]],
+    se = sqrt((share * filled[["se"]])^2 + filled[["gain"]]^2 * share * (1 - share) / counted$n)
+  )
 }

@@ -4,9 +4,10 @@
 #' would reach. Every measure is a weighted mean over the sets.
 #'
 #' The baseline knows only how popular each item is: its frequency in the training data of a fit,
-#' and otherwise the model's own inclusion probability. Its items are independent. If the training
-#' data has no empty set (or a model without data never gives one), they are independent *given a
-#' non-empty set*, so that the model gets no credit merely for knowing that.
+#' and otherwise the model's own inclusion probability. Its items are independent *given a non-empty
+#' set*, and the empty set has a chance of its own, so that the model gets no credit merely for
+#' knowing how often a set is empty. Only a kernel that was not fitted, and can give the empty set,
+#' is compared with plain independent items: the diagonal of its own marginal kernel.
 #'
 #' For `mpr` and `precision`, each item of each set of two or more is hidden in turn, and all items
 #' outside the rest are scored as the next item. The mean is taken within a set and then over sets.
@@ -92,11 +93,13 @@ model_baseline <- function(model) {
   if (!is.list(data) || is.null(data[["frequency"]])) {
     empty <- suppressMessages(model_log_probabilities(model, empty_set(length(model$items))))
     own <- list(n = 1, frequency = model_marginals(model), sizes = exp(empty))
-    return(fit_baseline(own, model$items, nonempty = empty == -Inf))
+    is_plain <- inherits(model, "dpp_kernel") && empty > -Inf
+    return(fit_baseline(own, model$items, nonempty = !is_plain))
   }
   frequency <- check_vector(data$frequency, length(model$items), 0, "kernel$data$frequency")
   data <- list(
-    n = check_number(data[["n"]], 0, name = "kernel$data$n"), frequency = pmin(frequency, 1),
+    n = check_number(effective_size(data), 0, name = "kernel$data$n"),
+    frequency = pmin(frequency, 1),
     sizes = check_number(data[["sizes"]][1] %||% 1, 0, name = "kernel$data$sizes[1]")
   )
   fit_baseline(data, model$items, smoothing = 0.5)

@@ -4,7 +4,7 @@ print.flid_fit <- function(x, ...) {
   fit <- glance(x)
   say(
     "FLID with %s on %s, fitted to %s by %s", count_of(fit$dims, "dimension"),
-    count_of(fit$items, "item"), count_of(fit$nobs, "set"),
+    count_of(fit$items, "item"), count_of_sets(x$data),
     if (fit$method == "nce") "noise-contrastive estimation" else "exact likelihood"
   )
   say(
@@ -12,7 +12,7 @@ print.flid_fit <- function(x, ...) {
     count_of(fit$iterations, "iteration")
   )
   if (!is.na(fit$loglik)) {
-    baseline <- baseline_name(fit_baseline(x$data))
+    baseline <- baseline_name(x$data)
     say("Mean log-likelihood %.4f; %s reach %.4f.", fit$loglik, baseline, fit$independent)
   }
   invisible(x)

@@ -54,7 +54,7 @@ flid_fit <- function(x, dims = NULL, method = c("auto", "exact", "nce"), lambda 
   start <- list(u = stats::qlogis(chances), W = matrix(stats::runif(n * dims, 0, 1 / dims), n))
   method <- choose_flid_method(method, start)
   plan <- list(
-    lambda = check_number(lambda %||% (1 / max(data$n, 1)), 0, 1e100, name = "lambda"),
+    lambda = check_number(lambda %||% (1 / data$effective_n), 0, 1e100, name = "lambda"),
     noise = if (method == "nce") noise else 0, count = count, step = 0.2,
     tol = check_number(tol, 0), max_iter = check_count(max_iter, 1)
   )
@@ -95,11 +95,11 @@ describe_flid_data <- function(sets) {
     as.vector(tapply(weights, factor(group, levels), sum, default = 0))
   }
   shares <- weights / sum(weights)
-  list(
+  c(list(
     n = sum(weights),
     frequency = pmin(share_by(sets$positions, seq_len(sets$n_items), rep(shares, sets$sizes)), 1),
     sizes = share_by(sets$sizes, 0:max(sets$sizes), shares)
-  )
+  ), sample_sizes(list(weight_tally(sets))))
 }
 
 # Adds the half sets, and makes the weights shares. Weights that sum to less than the number of
