@@ -20,53 +20,57 @@ REPEAT_EVIDENCE <- list(
 #               each row of `sets` is one, and the weights sum to Kish's effective sample size
 #   n, n_sets   that sum over all sets, the empty ones too; and the number of sets to print
 #   repeats     the verdict, which as the argument gives the same result in silence
-#   rows        for each given row its scaled `weight`, its first `observation` (which copies
-#               share), how many `draws` it holds, and the `unit` of weight that one of them has
-counted_sets <- function(given, repeats = "auto") {
+#   rows        with `by_row`, for each given row: its scaled `weight`, the first `observation` in
+#               it (which copies share), the `draws` that it holds, and the `unit` of their weight
+counted_sets <- function(given, repeats = "auto", by_row = FALSE) {
   repeats <- check_choice(repeats, REPEATS)
-  rows <- sorted_rows(given)
-  if (repeats == "counts" && !are_whole(rows$weights)) {
-    abort("argument", "Weights that are not whole are no counts. Use `repeats = \"weights\"`.")
-  }
-  rarity <- if (repeats %in% c("auto", "copies")) set_rarity(rows)
-  is_counted <- all(rows$weights == 1) || are_weights_counts(rows, rarity, repeats)
+  is_plain <- all(given$weights %in% 0:1)
+  rows <- sorted_rows(if (is_plain && !by_row) core_count_sets(given)$merged else given)
+  rarity <- set_rarity(rows)
+  is_counted <- is_plain || are_weights_counts(rows, rarity, repeats)
 
   # A group holds what could be copies of each other: equal sets, of equal sampling weight.
   group <- if (is_counted) rows$set else number_runs(rows$set, rows$weights)
   first <- which(!duplicated(group))
   units <- if (is_counted) rows$weights else rep(1, length(group))
   count <- c(rowsum(units, group))
-  rarity <- lapply(rarity, `[`, rows$set[first])
-  is_copied <- repeats == "copies" || repeats == "auto" && shows_copies(count, rarity$lone)
-  draws <- if (is_copied) independent_draws(count, rarity) else count
-  if (is_copied && repeats == "auto") warn_copies(count, draws)
+  copied <- draws_if_copied(count, lapply(rarity, `[`, rows$set[first]), repeats)
+  draws <- copied %||% count
 
   are_counts <- is_counted && all(count / draws == count[1] / draws[1])
   share <- c(rowsum(proportions(rows$weights), group))
   n <- if (are_counts) sum(draws) else 1 / sum(share^2 / draws)
   unit <- if (are_counts) rep(1, length(draws)) else n * share / draws
-  filled <- which(rows$sizes[first] > 0)
-  taken <- if (are_counts) filled else rep(filled, draws[filled])
+  parts <- if (are_counts) 1 else draws
+  taken <- rep(seq_along(first), parts * (rows$sizes[first] > 0))
   sets <- take_compressed(rows, first[taken])
-  sets$weights <- (if (are_counts) draws else unit)[taken]
-
-  rate <- (draws / count)[group]
-  before <- cumsum(units) - units
-  by_row <- list(
-    weight = units * rate * unit[group], draws = pmax(round(units * rate), 1), unit = unit[group],
-    observation = first[group] + floor((before - before[first][group]) * rate + TIED) / draws[group]
-  )
+  sets$weights <- (unit * (draws / parts))[taken]
   list(
     sets = sets, n = n, are_counts = are_counts, n_sets = sum(count),
-    repeats = if (is_copied) "copies" else if (is_counted) "counts" else "weights",
-    rows = lapply(by_row, function(x) replace(numeric(length(given$sizes)), rows$row, x))
+    repeats = if (!is.null(copied)) "copies" else c("weights", "counts")[1 + is_counted],
+    rows = if (by_row) {
+      found <- row_observations(group, units, (draws / count)[group], unit[group])
+      lapply(found, function(x) replace(numeric(length(given$sizes)), rows$row, x))
+    }
+  )
+}
+
+# Each row holds `units` of its group's count, of which one in 1 / `rate` is a new observation.
+row_observations <- function(group, units, rate, unit) {
+  before <- cumsum(units) - units
+  run <- number_runs(group, floor((before - before[match(group, group)]) * rate + TIED))
+  list(
+    weight = units * rate * unit, draws = pmax(round(units * rate), 1), unit = unit,
+    observation = run
   )
 }
 
 are_whole <- function(weights) all(weights == round(weights))
 
 # Numbers the runs over which none of the vectors changes.
-number_runs <- function(...) cumsum(c(TRUE, Reduce(`|`, lapply(list(...), function(x) diff(x) != 0))))
+number_runs <- function(...) {
+  cumsum(c(TRUE, Reduce(`|`, lapply(list(...), function(x) diff(x) != 0))))
+}
 
 # A whole number for each entry of `sets` that looks random, and small enough for exact sums.
 item_hashes <- function(sets) floor((1e5 * sin(seq_len(sets$n_items))) %% 1 * 2^36)[sets$positions]
@@ -75,13 +79,13 @@ item_hashes <- function(sets) floor((1e5 * sin(seq_len(sets$n_items))) %% 1 * 2^
 # Sums of roots can tie, as sqrt(4.5) = 3 sqrt(0.5), and then the hash decides.
 sorted_rows <- function(given) {
   given$weights <- given$weights %||% rep(1, length(given$sizes))
-  keys <- list(
-    given$sizes, sum_within_sets(sqrt(given$positions + 0.5) %% 1, given),
-    sum_within_sets(item_hashes(given), given)
-  )
-  row <- do.call(order, c(keys, list(given$weights)))
+  roots <- (sqrt(seq_len(given$n_items) + 0.5) %% 1)[given$positions]
+  sums <- matrix(0, length(given$sizes), 2)
+  sums[given$sizes > 0, ] <- rowsum(cbind(roots, item_hashes(given)), set_owners(given$sizes))
+  row <- order(given$sizes, sums[, 1], sums[, 2], given$weights)
   row <- row[given$weights[row] > 0]
-  c(take_compressed(given, row), list(row = row, set = do.call(number_runs, lapply(keys, `[`, row))))
+  set <- number_runs(given$sizes[row], sums[row, 1], sums[row, 2])
+  c(take_compressed(given, row), list(row = row, set = set))
 }
 
 # Of each distinct set: its `chance` under the baseline, and whether it is `improbable` and `lone`.
@@ -111,8 +115,15 @@ lone_sets_recur <- function(counts) {
 }
 
 are_weights_counts <- function(rows, rarity, repeats) {
-  if (repeats == "weights" || !are_whole(rows$weights)) return(FALSE)
-  if (repeats == "counts") return(TRUE)
+  is_whole <- are_whole(rows$weights)
+  if (repeats == "counts" && !is_whole) {
+    abort("argument", "Weights that are not whole are no counts. Use `repeats = \"weights\"`.")
+  }
+  if (!is_whole || repeats %in% c("counts", "weights")) return(repeats == "counts")
+  judge_whole_weights(rows, rarity, quiet = repeats == "copies")
+}
+
+judge_whole_weights <- function(rows, rarity, quiet) {
   # Only a table of counts lists each set once where a sample would have had equal rows.
   is_distinct <- !anyDuplicated(rows$set)
   equal_pairs <- choose(length(rows$set), 2) *
@@ -121,7 +132,7 @@ are_weights_counts <- function(rows, rarity, repeats) {
   lone <- rows$weights[rarity$lone[rows$set]]
   is_sampled <- lone_sets_recur(lone)
   if (!is_sampled && length(lone) >= REPEAT_EVIDENCE$enough) return(TRUE)
-  if (repeats == "auto") report_weights(is_sampled, is_distinct)
+  if (!quiet) report_weights(is_sampled, is_distinct)
   !is_sampled && is_distinct
 }
 
@@ -140,9 +151,18 @@ report_weights <- function(is_sampled, is_distinct) {
   }
 }
 
-shows_copies <- function(count, lone) {
-  lone_sets_recur(count[lone]) ||
-    length(count) >= REPEAT_EVIDENCE$enough && common_factor(count) > 1
+# The independent draws behind each `count` if these hold copies, and else NULL.
+draws_if_copied <- function(count, rarity, repeats) {
+  if (repeats != "auto") return(if (repeats == "copies") independent_draws(count, rarity))
+  is_multiple <- length(count) >= REPEAT_EVIDENCE$enough && common_factor(count) > 1
+  if (!is_multiple && !lone_sets_recur(count[rarity$lone])) return(NULL)
+  draws <- independent_draws(count, rarity)
+  warn("repeats", paste(
+    "Sets recur in a way that chance does not explain, as after a join that repeats rows. The %s",
+    "are taken as copies of about %s. Remove the copies, or confirm this with",
+    "`repeats = \"copies\"`. If each was seen on its own, use `repeats = \"counts\"`."
+  ), count_of(sum(count), "set"), format_count(sum(draws)))
+  draws
 }
 
 common_factor <- function(counts) {
@@ -152,22 +172,14 @@ common_factor <- function(counts) {
 
 # How many separate draws lie behind each `count` of copies. The lone sets show how often a draw is
 # copied. Parts of their size-biased mean have the variance of a sum of such draws, so a common set
-# cut into them leaks nothing across a split.
+# cut into them leaks nothing across a split. Where nothing shows it, all equal rows are one draw.
 independent_draws <- function(count, rarity) {
   factor <- common_factor(count)
   lone <- count[rarity$lone]
   if (factor > 1 && !lone_sets_recur(lone / factor)) return(count / factor)
-  if (!any(lone > 1)) return(rep(1, length(count)))
+  if (all(lone == 1) && length(lone) < REPEAT_EVIDENCE$enough) return(rep(1, length(count)))
   draws <- pmin(pmax(round(count * sum(lone) / sum(lone^2)), 1), REPEAT_EVIDENCE$most_parts)
   replace(draws, rarity$improbable & count <= max(lone), 1)
-}
-
-warn_copies <- function(count, draws) {
-  warn("repeats", paste(
-    "Sets recur in a way that chance does not explain, as after a join that repeats rows. The %s",
-    "are taken as copies of about %s. Remove the copies, or confirm this with",
-    "`repeats = \"copies\"`. If each was seen on its own, use `repeats = \"counts\"`."
-  ), count_of(sum(count), "set"), format_count(sum(draws)))
 }
 
 # Where nothing is held out, whole weights are counts and others are sampling weights. A tally of

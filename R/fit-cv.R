@@ -37,10 +37,11 @@
 #' * `fit`, `fit.1se`: the fits to all sets at those two penalties. They follow the same path as
 #'   the folds; [dpp_fit()] at the same `lambda` starts afresh, and may end elsewhere.
 #' * `independent`: the same loss for independent items, with counts smoothed by a half. The
-#'   empty set has a chance of its own, which one kernel may be unable to match. `baseline` names it.
+#'   empty set has a chance of its own, which one kernel may not match. `baseline` names it.
 #' * `held_out_gain` and its standard error `held_out_se`: the gain per set over that baseline to
-#'   expect of `fit` on new sets. It is `independent - min(cvm)`, less what the candidate won by luck
-#'   in being chosen on the same folds, plus what it gains from being fitted to all sets.
+#'   expect of `fit` on new sets. It is `independent - min(cvm)`, less what the candidate won by
+#'   luck in being chosen on the same folds, plus what it gains from being fitted to all sets.
+#'   Unlike `cvsd`, the error allows for the folds sharing their sets.
 #' * `table`: every candidate, with `impossible`.
 #' * `foldid`: the fold of each set, or of the first unit of its count.
 #' * `repeats`: what weights and equal sets were taken to mean.
@@ -58,7 +59,7 @@ dpp_cv <- function(x, ..., penalty = "ridge", lambda = NULL, rank = NULL, skew_r
   x <- as_training_sets(x)
   sets <- compress_sets(x)
   description <- describe_data(local_data(sets, item_names(x)))
-  counted <- counted_sets(sets, repeats)
+  counted <- counted_sets(sets, repeats, by_row = TRUE)
   rows <- counted$rows
   data <- local_data(replace(sets, "weights", list(rows$weight)), item_names(x))
   data$description <- with_sample_sizes(description, counted)
@@ -128,13 +129,21 @@ score_candidates <- function(folds, items, specs, lambda) {
   )
 }
 
-# The gain of the final `fit` on new sets. It has seen more sets than the folds' fits, and may have
-# found another maximum. Burman (1989) allows for both, by how far it beats them on all sets.
+# The gain of the final `fit` on new sets, and its standard error.
+# * It has seen more sets than the folds' fits, and may have found another maximum. Burman (1989)
+#   allows for both by a `shift`: how far it beats them on all sets. Part of that is overfitting, so
+#   the shift counts as error too.
+# * The folds share their n sets. For p parameters that adds p / n^2 to the variance, and p / n is
+#   the `overfit`. The baseline's chance of an empty set is one more, which that gap does not show.
 validated_gain <- function(scores, eligible, best, fit) {
   gains <- scores$gains[, eligible, drop = FALSE]
   found <- estimate_gain(gains, match(best, which(eligible)), scores$weights, scores$squares)
-  fitted <- fit$loglik - baseline_loglik(fit$data, fit_baseline(fit$data, smoothing = 0.5))
-  found + c(fitted - scores$overall[best], 0)
+  n <- effective_size(fit$data)
+  own <- fit$loglik - baseline_loglik(fit$data, fit_baseline(fit$data, smoothing = 0.5))
+  shift <- own - scores$overall[best]
+  gain <- found[["gain"]] + shift
+  overfit <- max(own - gain, 0) + 1 / n
+  c(gain = gain, se = sqrt(found[["se"]]^2 + shift^2 + overfit / n))
 }
 
 # Gives a chosen fit the call of dpp_fit() for the same model, so that update() works on it.

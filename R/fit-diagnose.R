@@ -9,7 +9,7 @@ LARGEST_DIAGNOSTIC_FIT <- 300
 #' The non-empty sets are compared with independent items *given a non-empty set*: too few empty
 #' sets would by themselves make every pair look repelling, and too many attracting. Pairs among the
 #' 100 most frequent items are tested at a 1% level for all pairs together (Bonferroni), and the
-#' variance of the size at 1% too. Whole weights are taken as counts, and others as sampling weights.
+#' variance of the size at 1% too. Whole weights are counts, and others are sampling weights.
 #'
 #' An empty set in the data guarantees a maximum. An item in every set rules one out, as do two
 #' items with no empty set, or a single distinct set that is not empty. An item never seen rules

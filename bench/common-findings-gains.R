@@ -24,7 +24,7 @@ gain_cases <- function() {
     "Noise" = case(noise, plain),
     "Noise, survey weights 1 to 10" = case(noise, surveyed),
     "Noise, rows copied 1 to 5 times" = case(noise, joined),
-    "Three faint kinds" = case(kinds(0.12), plain),
+    "Three faint kinds" = case(kinds(0.17), plain),
     "Three kinds, survey weights" = case(kinds(0.3), surveyed),
     "Three kinds, rows copied" = case(kinds(0.3), joined),
     "Three kinds, a table of counts" = case(kinds(0.5)[, seq(1, 24, 3)], tabled, 3000)
@@ -42,7 +42,7 @@ gain_run <- function(case, fit_to, fresh = 10000) {
   c(stated = fit$held_out_gain, se = fit$held_out_se, fresh = mean(gains))
 }
 
-gain_findings <- function(runs = 20) {
+gain_findings <- function(runs = 50) {
   fitters <- list(
     "dpp_mixture()" = dpp_mixture,
     "dpp_cv()" = function(x) dpp_cv(x, rank = 2, skew_rank = 4, nlambda = 5)

@@ -16,7 +16,8 @@ dpp_cv(
   nfolds = 5,
   foldid = NULL,
   nlambda = 20,
-  control = dpp_control()
+  control = dpp_control(),
+  repeats = c("auto", "counts", "weights", "copies")
 )
 }
 \arguments{
@@ -37,14 +38,20 @@ as in \code{\link[=dpp_fit]{dpp_fit()}}.}
 
 \item{features}{A numeric matrix with one row per item, matched by row name if it has them.}
 
-\item{nfolds}{The number of folds, drawn at random; by default no more than there are sets. A
-weighted set goes into one fold whole.}
+\item{nfolds}{The number of folds, drawn at random; by default no more than there are sets.
+A count is spread over the folds, a sampling weight goes into one whole, and copies stay
+together.}
 
-\item{foldid}{Instead, the fold of each set.}
+\item{foldid}{Instead, the fold of each set, with its whole weight. Copies follow the first one.}
 
 \item{nlambda}{The length of the default path.}
 
 \item{control}{Settings from \code{\link[=dpp_control]{dpp_control()}}, checkpoints among them.}
+
+\item{repeats}{What weights and equal sets mean. \code{"counts"}: each row, and each unit of a whole
+weight, was seen on its own. \code{"weights"}: each row was seen once, and only the ratios of the
+weights matter, as in a survey. \code{"copies"}: equal rows may be copies of one observation, as
+after a bad join. \code{"auto"} judges from the data, as \code{\link[=dpp_mixture]{dpp_mixture()}} describes.}
 }
 \value{
 A list of class \code{dpp_cv}, on which \link[=predict.dpp_cv]{predict()}, \code{\link[=dpp_recommend]{dpp_recommend()}} and
@@ -57,9 +64,15 @@ and the band that they give.
 \item \code{rank}, \code{skew_rank}: the best ranks.
 \item \code{fit}, \code{fit.1se}: the fits to all sets at those two penalties. They follow the same path as
 the folds; \code{\link[=dpp_fit]{dpp_fit()}} at the same \code{lambda} starts afresh, and may end elsewhere.
-\item \code{independent}: the same loss for independent items, with counts smoothed by a half. If no
-set is empty, they are taken given a non-empty set; \code{baseline} says which.
-\item \code{table}: every candidate, with \code{impossible}; and \code{foldid}.
+\item \code{independent}: the same loss for independent items, with counts smoothed by a half. The
+empty set has a chance of its own, which one kernel may not match. \code{baseline} names it.
+\item \code{held_out_gain} and its standard error \code{held_out_se}: the gain per set over that baseline to
+expect of \code{fit} on new sets. It is \code{independent - min(cvm)}, less what the candidate won by
+luck in being chosen on the same folds, plus what it gains from being fitted to all sets.
+Unlike \code{cvsd}, the error allows for the folds sharing their sets.
+\item \code{table}: every candidate, with \code{impossible}.
+\item \code{foldid}: the fold of each set, or of the first unit of its count.
+\item \code{repeats}: what weights and equal sets were taken to mean.
 }
 }
 \description{

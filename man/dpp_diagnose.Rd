@@ -27,10 +27,10 @@ Tells you whether items repel or attract each other beyond chance, and so which 
 also says whether the likelihood has a maximum among L-ensembles.
 }
 \details{
-The sets are compared with independent items. If no set is empty, they are compared with
-independent items \emph{given a non-empty set}: leaving out the empty sets by itself makes every pair
-look repelling. Pairs among the 100 most frequent items are tested at a 1\% level for all pairs
-together (Bonferroni), and the variance of the size at 1\% too. Weights are taken as counts.
+The non-empty sets are compared with independent items \emph{given a non-empty set}: too few empty
+sets would by themselves make every pair look repelling, and too many attracting. Pairs among the
+100 most frequent items are tested at a 1\% level for all pairs together (Bonferroni), and the
+variance of the size at 1\% too. Whole weights are counts, and others are sampling weights.
 
 An empty set in the data guarantees a maximum. An item in every set rules one out, as do two
 items with no empty set, or a single distinct set that is not empty. An item never seen rules

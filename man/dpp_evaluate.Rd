@@ -41,9 +41,10 @@ would reach. Every measure is a weighted mean over the sets.
 }
 \details{
 The baseline knows only how popular each item is: its frequency in the training data of a fit,
-and otherwise the model's own inclusion probability. Its items are independent. If the training
-data has no empty set (or a model without data never gives one), they are independent \emph{given a
-non-empty set}, so that the model gets no credit merely for knowing that.
+and otherwise the model's own inclusion probability. Its items are independent \emph{given a non-empty
+set}, and the empty set has a chance of its own, so that the model gets no credit merely for
+knowing how often a set is empty. Only a kernel that was not fitted, and can give the empty set,
+is compared with plain independent items: the diagonal of its own marginal kernel.
 
 For \code{mpr} and \code{precision}, each item of each set of two or more is hidden in turn, and all items
 outside the rest are scored as the next item. The mean is taken within a set and then over sets.

@@ -13,7 +13,8 @@ dpp_mixture(
   members = NULL,
   init = NULL,
   control = dpp_control(),
-  cluster = NULL
+  cluster = NULL,
+  repeats = c("auto", "counts", "weights", "copies")
 )
 }
 \arguments{
@@ -40,6 +41,11 @@ written between fits, and at the end.}
 
 \item{cluster}{A cluster from \code{\link[parallel:makeCluster]{parallel::makeCluster()}}, whose workers fit members side by side.
 The result is the same as without.}
+
+\item{repeats}{What weights and equal sets mean. \code{"counts"}: each row, and each unit of a whole
+weight, was seen on its own. \code{"weights"}: each row was seen once, and only the ratios of the
+weights matter, as in a survey. \code{"copies"}: equal rows may be copies of one observation, as
+after a bad join. \code{"auto"} judges from the data, as \code{\link[=dpp_mixture]{dpp_mixture()}} describes.}
 }
 \value{
 A list of class \code{dpp_mixture}, for \link[=predict.dpp_mixture]{predict()}, \code{\link[=dpp_recommend]{dpp_recommend()}},
@@ -50,7 +56,11 @@ A list of class \code{dpp_mixture}, for \link[=predict.dpp_mixture]{predict()}, 
 \item \code{search}: a row for each candidate, with its settings, its mean \code{held_out} log-likelihood of
 the non-empty sets, and whether it was \code{chosen}.
 \item \code{settings}: the same rows for the members.
-\item \code{held_out_gain}: how much the choice gained over independent items on the held-out sets.
+\item \code{held_out_gain} and its standard error \code{held_out_se}: the gain in log-likelihood per held-out
+set over independent items, among which the empty set has a chance of its own. What the search
+won by luck on those sets is taken off. Both are 0 if the result is independent items. They
+describe the fit to four fifths of the sets, and the fit to all tends to gain a little more.
+\item \code{repeats}: what weights and equal sets were taken to mean.
 \item \code{segment}: each component's segment.
 }
 }
@@ -85,13 +95,29 @@ it predicts as well. The result must clearly beat independent items, and the ker
 many sets and their sizes vary no more than one kernel allows. What was chosen is then fitted to
 all sets.
 
-Whole weights count copies of a set. Other weights are sampling weights, of which only the ratios
-matter. Items that never occur, and the empty set, keep a small probability. \code{\link[=set.seed]{set.seed()}} fixes
-the result.
+Items that never occur, and the empty set, keep a small probability. \code{\link[=set.seed]{set.seed()}} fixes the
+result.
 
 An average has many components, some nearly alike. They are grouped into \emph{segments}, as few as
 the held-out sets allow and at most eight, and those are printed and plotted. Give \code{components}
 to get exactly that many segments, each of them one component unless \code{members} is above 1.
+}
+
+\section{Weights and repeated sets}{
+
+A set that is on both sides of a split makes noise look like a gain, so it matters which sets
+were seen independently. \code{repeats = "auto"} looks at the sets that are too improbable to be drawn
+twice, and that differ from every other set in more than one item.
+\itemize{
+\item Weights that are not whole are sampling weights. So are whole ones, with a message, if those
+improbable sets have weights above 1. They are counts if these have weight 1, or if the rows
+are a table that lists each set once. Where neither shows, a warning of class
+\code{dppkit_warning_weights} says so.
+\item Equal rows are copies if the improbable sets recur, or if the counts of 20 or more different
+sets have a common factor. That draws a warning of class \code{dppkit_warning_repeats}. Otherwise
+they are separate observations. With about ten items or fewer no set is improbable enough, so
+uneven copies go unnoticed unless you say \code{repeats = "copies"}.
+}
 }
 
 \examples{

@@ -50,8 +50,8 @@ each and labelled by the row names. Predictions are then for that ground set.}
 \item \code{logLik()}: the total log-likelihood, without the penalty. Its \code{df} counts the free parameters
 and takes no account of a penalty.
 \item \code{nobs()}: the number of sets, or the sum of their weights.
-\item \code{glance()}: a data frame of one row, with \code{loglik} and \code{independent} as means per set. If no
-set is empty, \code{independent} is for independent items given a non-empty set.
+\item \code{glance()}: a data frame of one row, with \code{loglik} and \code{independent} as means per set. The
+latter is for independent items, among which the empty set has a chance of its own.
 \item \code{fitted()}: each item's probability of being in a set; \code{residuals()}: its observed frequency
 less that.
 \item \code{as.matrix()}: what \code{coef()} gives, for any kernel.

@@ -26,7 +26,7 @@ of the size as \code{sizes}, and the \code{evidence} of repulsion and attraction
 the strongest substitutes and complements, and checks of the fit against the data.
 }
 \details{
-The fit is compared with independent items, given a non-empty set if the data has no empty one.
+The fit is compared with independent items, among which the empty set has a chance of its own.
 A pair is listed only if the data shows it beyond chance, by the test of \code{\link[=dpp_diagnose]{dpp_diagnose()}};
 \code{tidy(fit, "pairs")} lists the kernel's strongest pairs with no test. When the sizes vary more,
 or pairs attract more, than the kernel can explain, both point to \code{\link[=dpp_mixture]{dpp_mixture()}}.

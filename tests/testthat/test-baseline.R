@@ -40,11 +40,10 @@ test_that("the baseline is the maximum-likelihood one, down to single items", {
   for (empty in c(0, 0.25)) {
     law <- reference_baseline(chance, empty)
     data <- describe_sets(as_subsets(all_subsets(3), weights = law))
-    model <- fit_baseline(data, nonempty = TRUE)
+    model <- fit_baseline(data)
     expect_equal(model$chance, chance)
     expect_equal(baseline_loglik(data, model), sum((law * log(law))[law > 0]))
   }
-  expect_false(fit_baseline(data)$nonempty)
   expect_equal(baseline_loglik(describe_sets(list(1, 1, 2, 3))), -1.5 * log(2))
   expect_equal(baseline_loglik(describe_sets(list(1:2))), 0)
   expect_equal(baseline_loglik(describe_sets(list(1, 1:2))), -log(2))

@@ -9,8 +9,16 @@ test_that("the held-out loss equals that of separate fits", {
   }
   losses <- outer(c("a", "b", "c"), lambda, Vectorize(loss))
   baseline <- vapply(c("a", "b", "c"), function(fold) {
-    chance <- (colSums(as.matrix(sets[foldid != fold])) + 0.5) / 201
-    -reference_loglik(diag(chance), sets[foldid == fold])
+    training <- as.matrix(sets[foldid != fold])
+    filled <- sum(rowSums(training) > 0)
+    frequency <- (colSums(training) + 0.5) / (filled + 1)
+    chance <- frequency
+    for (step in 1:500) chance <- frequency * (1 - prod(1 - chance))
+    empty <- (200 - filled + 0.5) / 201
+    -mean(apply(as.matrix(sets[foldid == fold]), 1, function(set) {
+      plain <- prod(ifelse(set, chance, 1 - chance))
+      log(if (any(set > 0)) (1 - empty) * plain / (1 - prod(1 - chance)) else empty)
+    }))
   }, 0)
   expect_equal(cv$cvm, colMeans(losses), tolerance = 1e-4)
   expect_equal(cv$independent, mean(baseline))

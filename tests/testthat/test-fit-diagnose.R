@@ -45,7 +45,7 @@ test_that("diagnosis leaves the random generator alone, and takes degenerate dat
 test_that("data that one kernel cannot fit is pointed to a mixture", {
   set.seed(1)
   coins <- function(chance) matrix(runif(1500 * 8) < chance, 1500)
-  mixed <- coins(c(0.1, 0.6))
+  mixed <- rbind(coins(c(0.1, 0.6)), coins(c(0.1, 0.6)), coins(c(0.1, 0.6)))
   printed <- function(x) paste(trimws(capture.output(print(x))), collapse = " ")
   for (result in list(dpp_diagnose(mixed), dpp_fit(mixed), summary(dpp_fit(mixed)))) {
     expect_match(printed(result), "sizes vary too much and 28 pairs attract. Try dpp_mixture")

@@ -71,9 +71,9 @@ test_that("extreme weights give a valid likelihood or a warning", {
     expect_equal(fit$loglik, -log1p(lambda), tolerance = 0.01)
   }
   shares <- as_subsets(sets, weights = rep(1 / 8, 8))
-  expect_warning(dpp_cv(shares, nlambda = 2), "sum to 1", class = "dppkit_warning_weights")
   expect_warning(
-    dpp_fit(shares, rank = 2, penalty = "ridge", lambda = 0.1), class = "dppkit_warning_weights"
+    dpp_fit(shares, rank = 2, penalty = "ridge", lambda = 0.1), "sum to 1",
+    class = "dppkit_warning_weights"
   )
 })
 

@@ -77,15 +77,16 @@ test_that("given settings are kept", {
 test_that("weights are repeats, and neither the order of the sets nor the threads matter", {
   baskets <- shoppers()[1:300]
   times <- rep(0:2, 100)
-  weighted <- seeded_mixture(as_subsets(baskets, weights = times), 3)
-  expect_identical(weighted$members, seeded_mixture(rev(rep(baskets, times)), 3)$members)
+  weighted <- seeded_mixture(as_subsets(baskets, weights = times), 3, repeats = "counts")
+  repeated <- seeded_mixture(rev(rep(baskets, times)), 3, repeats = "counts")
+  expect_identical(weighted$members, repeated$members)
   on_threads <- function(threads) {
     withr::with_options(list(dppkit.threads = threads), seeded_mixture(shoppers(), 20)$members)
   }
   expect_identical(on_threads(1), on_threads(2))
 })
 
-test_that("sampling weights are not taken for more data, and unlikely counts are questioned", {
+test_that("sampling weights are not taken for more data, even if they are whole", {
   set.seed(4)
   baskets <- shoppers()
   weighted <- function(weights) as_subsets(baskets[1:200], weights = weights)
@@ -96,9 +97,8 @@ test_that("sampling weights are not taken for more data, and unlikely counts are
   expect_equal(c(logLik(fit)), sum(weights * predict(fit, baskets[1:200], "logprob")))
   expect_equal(predict(seeded_mixture(weighted(weights / 2^20))), predict(fit))
 
-  x <- weighted(rep(10, 200))
-  advice <- expect_warning(dpp_mixture(x, 1), class = "dppkit_warning_weights")$message
-  expect_silent(dpp_mixture(eval(str2lang(sub(".*`(.*)`.*", "\\1", advice))), 1))
+  expect_message(whole <- seeded_mixture(weighted(rep(10, 200))), class = "dppkit_message_weights")
+  expect_equal(predict(whole), predict(seeded_mixture(weighted(rep(0.1, 200)))))
 })
 
 test_that("with too few sets to learn from, the result is the baseline itself", {

@@ -11,7 +11,7 @@ test_that("both methods recover a simulated FLID", {
   }
   expect_equal(fit$data, list(
     n = 5000, frequency = tabulate(unlist(sets), 8) / 5000,
-    sizes = tabulate(lengths(sets) + 1) / 5000
+    sizes = tabulate(lengths(sets) + 1) / 5000, n_sets = 5000, effective_n = 5000
   ))
 })
 
