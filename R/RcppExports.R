@@ -101,6 +101,10 @@ core_glm_predict <- function(problem, parameters, what) {
     .Call(`_dppkit_core_glm_predict`, problem, parameters, what)
 }
 
+core_glm_demand <- function(problem, parameters, altered, columns) {
+    .Call(`_dppkit_core_glm_demand`, problem, parameters, altered, columns)
+}
+
 core_glm_draws <- function(problem, parameters, count) {
     .Call(`_dppkit_core_glm_draws`, problem, parameters, count)
 }

@@ -1,17 +1,40 @@
 #' Where buyers go when an item is dropped or dearer
 #'
-#' Changes one item at a time and predicts the demand for all of them. With no `variable` the item
-#' is withdrawn. Otherwise that column, such as its price, is changed.
+#' Changes one item at a time and predicts the demand for all of them, with confidence intervals.
+#' With no `variable` the item is withdrawn. Otherwise that column, such as its price, is changed.
 #'
 #' Demand is the chance of being chosen, averaged with the sets' weights over the sets that offer
-#' the changed item. Sets that could not keep their size without it are left out. The change passes
-#' through all terms, interactions and attributes that use `variable`. Each item takes one pass over
-#' the data.
+#' the changed item. Sets that could not keep a given size without it are left out. The change
+#' passes through all terms, interactions and attributes that use `variable`. The effects are causal
+#' only if the coefficients are.
 #'
-#' Without a similarity and with a random size, items are independent and all cross effects are 0.
-#' With `size = "nonempty"` demand is per recorded basket, so shoppers who would leave with nothing
-#' do not count as lost. The effects are point estimates, and are causal only if the coefficients
-#' are.
+#' With `size = "nonempty"` demand is counted for each basket that was recorded before the change.
+#' A shopper who would now leave with nothing is lost, although a till would not show it, and the
+#' model says how often that happens. So without a similarity all cross effects are 0, as they are
+#' with a random size. With `size = "given"` nothing is lost, and the other items gain even if they
+#' have no tie to the changed one.
+#'
+#' @section Intervals:
+#' The intervals come from the delta method. They allow for the coefficients and the similarity
+#' having been estimated, and take the offers as fixed and the sets as independent. With a
+#' similarity, the information is estimated by the outer product of the sets' scores. A coefficient
+#' that has no finite estimate is taken as known. The intervals take one pass over the distinct
+#' offers for each parameter of the fit.
+#'
+#' @section Substitutes and complements:
+#' An item is called a substitute when it takes more of the changed item's lost demand than it would
+#' without the similarity, and a complement when it loses demand along with the changed item. Either
+#' must be beyond chance after allowing for the number of pairs among the fit's items, so that data
+#' with no ties show any with a chance of at most `1 - conf.level`. One interval among many may
+#' therefore exclude 0 although no tie is named.
+#'
+#' @section Big and small shoppers:
+#' When some shoppers buy more of everything, all items seem to go together. If the sizes of the
+#' fit's sets vary more than the fit allows, there is a warning of class `dppkit_warning_spread`,
+#' and no complement is named. Refit with `size = "given"`, which such shoppers do not mislead, or
+#' add what explains the sizes to the formula. Skew factors can imitate a mild spread of sizes, so
+#' complements are also named only if the similarity helps to predict among sets of equal size.
+#' Otherwise a message of class `dppkit_message_spread` says that the data cannot tell.
 #'
 #' @inheritParams dpp_offer
 #' @param variable The name of a column of the data, or `NULL` to withdraw items.
@@ -22,6 +45,7 @@
 #'   be passed here if `variable` enters the formulas only through a function such as `log()`, and
 #'   can no longer be found under the name that it had.
 #' @param size As in [predict.dpp_glm()].
+#' @param conf.level The confidence level of the intervals, and of the ties that are named.
 #' @return A data frame of class `dpp_effects`, with a row for each `changed` item and each `item`
 #'   that is offered with it, itself included:
 #'   * `before`, `after`: the demand for `item`;
@@ -29,10 +53,15 @@
 #'   * `relative`: the effect as a share of `before`. Divided by a relative change, such as the
 #'     default 0.1, it is an elasticity;
 #'   * `diversion`: the share of the changed item's lost demand that goes to `item`. It is negative
-#'     for a complement.
+#'     for a complement;
+#'   * `conf.low`, `conf.high`: the interval of `effect`;
+#'   * `relative.low`, `relative.high`, `diversion.low`, `diversion.high`: the intervals of those;
+#'   * `tie`: `"substitute"`, `"complement"`, or `NA` if neither is beyond chance.
 #'
-#'   `summary()` has a row for each changed item, with its own effect, its closest `substitute`, and
-#'   the share of its lost demand that is `lost` to all items. `plot()` draws the table.
+#'   `summary()` has a row for each changed item, with its own effect, the `substitute` that takes
+#'   most of its lost demand (`NA` if it has none), and the share of that demand that is `lost` to
+#'   all items, each with its interval. `tidy()` gives the table as a plain data frame, and `plot()`
+#'   draws it.
 #' @examples
 #' baskets <- as_subsets(list(c("tea", "cake"), "coffee", c("coffee", "cake"), "tea", "coffee"))
 #' choices <- dpp_choices(baskets)
@@ -43,28 +72,47 @@
 #' plot(dpp_effects(fit))
 #' @export
 dpp_effects <- function(fit, variable = NULL, change = NULL, items = NULL, newdata = NULL,
-                        size = NULL) {
+                        size = NULL, conf.level = 0.95) { # nolint: object_name_linter.
   check_required("fit")
+  name <- if (is.name(substitute(fit))) deparse(substitute(fit), backtick = TRUE) else "fit"
   fit <- check_glm(fit)
+  quantiles <- normal_quantiles(conf.level, "conf.level")
   if (is.null(variable) && !is.null(change)) abort("argument", "`change` needs a `variable`.")
   setting <- prediction_setting(fit, newdata, size)
   labels <- setting$table$items
-  changed <- if (is.null(items)) seq_along(labels) else match_items(items, labels)
+  changed <- if (is.null(items)) seq_along(labels) else unique(match_items(items, labels))
   if (length(changed) == 0) abort_argument("items", "at least one label", items)
-  check_memory(200 * length(changed) * length(labels), "This table", "Choose some `items`.")
+  check_memory(400 * length(changed) * length(labels), "This table", "Choose some `items`.")
   altered <- if (!is.null(variable)) {
     altered_problem(fit, setting$table, newdata, check_string(variable), change)
   }
-  demand_after <- demand_calculator(fit, setting, altered)
-  on.exit(close_progress())
-  table <- do.call(rbind, lapply(seq_along(changed), function(i) {
-    update_progress("Changing items", i - 1, length(changed))
-    effect_rows(demand_after(changed[i]), changed[i], labels)
-  }))
-  if (is.null(table)) abort("impossible", "No set could keep its size without these items.")
+  effects_at <- effect_calculator(fit, setting, altered, changed)
+  found <- effects_at(fit$parameters)
+  if (length(found$item) == 0) {
+    abort("impossible", "No set could keep its size without these items.")
+  }
+  is_own <- is.null(newdata) && is.null(size)
+  evidence <- fit_evidence(fit, if (is_own) setting$problem else choice_problem(fit, fit$table))
+  errors <- delta_errors(
+    function(at) effects_at(at)[c("effect", "relative", "diversion", "excess", "lost")], evidence
+  )
+  limits <- function(measure, prefix = measure) {
+    columns <- lapply(quantiles, function(z) found[[measure]] + z * errors[[measure]])
+    stats::setNames(columns, paste0(prefix, c(".low", ".high")))
+  }
+  table <- data.frame(
+    changed = labels[found$changed], item = labels[found$item], before = found$before,
+    after = found$before + found$effect, found[c("effect", "relative", "diversion")],
+    limits("effect", "conf"), limits("relative"), limits("diversion")
+  )
+  table$tie <- name_ties(fit, table, found$excess, errors, conf.level)
+  note <- spread_note(fit, evidence, "complement" %in% table$tie, conf.level, name)
+  if (!is.null(note)) table$tie[table$tie %in% "complement"] <- NA
   structure(
     table,
     format_version = FORMAT_VERSION, action = describe_change(variable, change),
+    conf.level = conf.level, note = note,
+    lost_margins = list(changed = unique(table$changed), margin = quantiles[[2]] * errors$lost),
     class = c("dpp_effects", "data.frame")
   )
 }
@@ -137,83 +185,45 @@ changed_values <- function(values, change, variable) {
   if (is.null(change)) 1.1 * values else values + check_number(change)
 }
 
-# A function from an item's position to the demand for each item before and after its change.
-demand_calculator <- function(fit, setting, altered) {
-  link_of <- function(problem) core_glm_predict(problem, fit$parameters, "link")
-  problem <- with_links(setting$problem, link_of(setting$problem))
-  inclusion <- function(problem) core_glm_predict(problem, similarity_parameters(fit), "inclusion")
-  before <- inclusion(problem)
-  new_links <- if (!is.null(altered)) link_of(altered)
-  item <- setting$table$item[problem$order]
-  set <- problem_sets(problem)
-  least <- switch(SIZE_LAWS[problem$law + 1], random = 0, nonempty = 1, given = problem$sizes)
-  counts <- problem$weights > 0 & (!is.null(altered) | diff(problem$starts) > least)
-  lowest <- min(problem$offsets) - 10 * LARGEST_LINK
-
-  function(changed) {
-    rows <- which(item == changed & counts[set])
-    if (length(rows) == 0) return(NULL)
-    problem$offsets[rows] <- if (is.null(altered)) lowest else new_links[rows]
-    if (!is.null(altered$similarity$attributes)) {
-      problem$similarity$attributes[, rows] <- altered$similarity$attributes[, rows]
-    }
-    after <- inclusion(with_offers(problem))
-    if (is.null(altered)) after[rows] <- 0
-    shares <- replace(0 * problem$weights, set[rows], proportions(problem$weights[set[rows]]))
-    sums <- rowsum(cbind(before, after, offered = 1) * shares[set], item)
-    sums[sums[, "offered"] > 0, , drop = FALSE]
-  }
-}
-
-effect_rows <- function(demand, changed, labels) {
-  if (is.null(demand)) return(NULL)
-  item <- as.integer(rownames(demand))
-  before <- unname(demand[, "before"])
-  effect <- unname(demand[, "after"]) - before
-  own <- effect[item == changed]
-  data.frame(
-    changed = labels[changed], item = labels[item], before = before, after = before + effect,
-    effect = effect, relative = ifelse(before > 0, effect / before, NA_real_),
-    diversion = ifelse(item == changed | own == 0, NA_real_, -effect / own)
+# A function from the parameters to the measures of each pair of a `changed` item and an `item`.
+# `excess` is the diversion less that of independent items, and `lost` is for each changed item.
+effect_calculator <- function(fit, setting, altered, changed) {
+  problem <- setting$problem
+  problem$items <- setting$table$item[problem$order] - 1L
+  # Sets share their work only if they also agree in their items and in the new values.
+  by_item <- with_links(without_similarity(problem), as.double(problem$items))
+  keys <- paste(
+    core_glm_offers(problem), core_glm_offers(by_item), core_glm_offers(altered %||% by_item)
   )
-}
+  problem <- with_offers(problem, match(keys, unique(keys)) - 1L)
+  columns <- match(seq_along(setting$table$items), changed, nomatch = 0L) - 1L
 
-check_effects <- function(x, name = deparse(substitute(x))) {
-  check_object(x, "dpp_effects", name)
-  if (!all(c("changed", "item", "effect", "relative", "diversion") %in% names(x)) || nrow(x) == 0) {
-    abort("object", "`%s` lacks rows or columns. Use the whole result of dpp_effects().", name)
-  }
-  x
-}
-
-#' @export
-print.dpp_effects <- function(x, ..., n = 30) {
-  # Taking columns drops the attributes, and leaves a plain table.
-  if (!is.null(attr(x, "format_version"))) {
-    check_object(x, "dpp_effects")
-    say("<dpp_effects> Demand for `item` when `changed` %s", attr(x, "action"))
-  }
-  n <- check_count(n)
-  shown <- utils::head(as.data.frame(x), n)
-  shown[] <- lapply(shown, function(column) if (is.double(column)) round(column, 4) else column)
-  print(shown, row.names = FALSE)
-  if (nrow(x) > n) say("... and %s: see summary() or plot().", count_of(nrow(x) - n, "more row"))
-  invisible(x)
-}
-
-#' @export
-summary.dpp_effects <- function(object, ...) {
-  check_no_dots(...)
-  table <- as.data.frame(check_effects(object))
-  do.call(rbind, lapply(unique(table$changed), function(changed) {
-    rows <- table[table$changed == changed, ]
-    own <- rows[match(changed, rows$item), ]
-    takers <- which(rows$diversion > ACCURACY)
-    best <- takers[which.max(rows$diversion[takers])][1]
-    data.frame(
-      changed = changed, before = own$before, effect = own$effect, relative = own$relative,
-      substitute = rows$item[best], diversion = rows$diversion[best],
-      lost = if (isTRUE(own$effect != 0)) round(sum(rows$effect) / own$effect, 10) else NA_real_
+  measures <- function(problem, parameters, altered) {
+    sums <- core_glm_demand(problem, parameters, altered, columns)
+    cells <- which(sums$offered > 0)
+    column <- (cells - 1L) %/% length(columns) + 1L
+    item <- cells - (column - 1L) * length(columns)
+    own <- cbind(changed, seq_along(changed))
+    share <- function(x, whole) x / replace(whole, whole == 0, NA)
+    effect <- sums$effect[cells]
+    list(
+      changed = changed[column], item = item,
+      before = sums$before[cells] / sums$offered[own][column],
+      effect = effect / sums$offered[own][column], relative = share(effect, sums$before[cells]),
+      diversion = share(-effect, sums$effect[own][column] * (item != changed[column])),
+      lost = share(colSums(sums$effect), sums$effect[own])[sums$offered[own] > 0]
     )
-  }))
+  }
+  function(parameters) {
+    found <- measures(problem, parameters, altered)
+    independent <- if (SIZE_LAWS[problem$law + 1] != "given") {
+      0
+    } else if (is.null(problem$similarity)) {
+      found$diversion
+    } else {
+      coefficients <- parameters[seq_along(fit$coefficients)]
+      measures(without_similarity(problem), coefficients, without_similarity(altered))$diversion
+    }
+    c(found, list(excess = found$diversion - independent))
+  }
 }

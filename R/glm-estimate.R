@@ -32,7 +32,7 @@ estimate_choices <- function(model, problem, usable = TRUE, with_curvature = TRU
   marks$loglik_independent <- estimate$loglik
   if (model$similarity$kind != "none") {
     is_factors <- model$similarity$kind == "factors"
-    own <- if (is_factors) max(model$lambda, LEAST_FACTOR_RIDGE * unit_weight(problem)) else 0
+    own <- if (is_factors) factor_ridge(model, problem) else 0
     ridge <- c(ridge, rep(own, similarity_parameter_count(model)))
     estimate <- estimate_with_similarity(model, problem, estimate, marks$free, ridge)
     if (is_factors && with_curvature) {
@@ -48,6 +48,10 @@ abort_unusable_start <- function() {
 }
 
 unit_weight <- function(problem) mean(problem$weights[problem$weights > 0])
+
+factor_ridge <- function(model, problem) {
+  max(model$lambda, LEAST_FACTOR_RIDGE * unit_weight(problem))
+}
 
 intercept_start <- function(problem) {
   chosen <- (sum(problem$sizes) + 0.5) / (length(problem$chosen) + 1)

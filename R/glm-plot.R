@@ -2,7 +2,8 @@
 #'
 #' For a fit, shows the coefficients with 95% intervals, or checks the model against its data. For
 #' the result of [dpp_effects()], shows a row for each changed item and a column for each item whose
-#' demand responds.
+#' demand responds. A frame marks each substitute or complement that is beyond chance, and with up
+#' to eight items each cell also gives its interval.
 #'
 #' @param x A fit from [dpp_glm()], or the result of [dpp_effects()].
 #' @param type For a fit: `"coefficients"`, of which the 40 with the largest z values are shown;
@@ -101,22 +102,37 @@ plot.dpp_effects <- function(x, type = c("diversion", "relative", "effect"), ...
   columns <- leading(unique(table$item))
   cells <- cbind(match(table$item, columns), match(table$changed, rows))
   shown <- !is.na(rowSums(cells))
-  values <- matrix(NA_real_, length(columns), length(rows))
-  values[cells[shown, , drop = FALSE]] <- 100 * table[[type]][shown]
+  as_map <- function(x) {
+    replace(matrix(NA, length(columns), length(rows)), cells[shown, , drop = FALSE], x[shown])
+  }
+  limits <- table[intersect(interval_columns(type), names(table))]
+  map <- list(values = as_map(100 * table[[type]]), limits = lapply(100 * limits, as_map))
+  map$is_tie <- if ("tie" %in% names(table)) as_map(!is.na(table$tie))
   title <- c(
     diversion = "Share of lost demand that goes to each item (%)",
     relative = "Change in demand (%)", effect = "Change in demand (percentage points)"
   )[[type]]
-  plot_effect_map(values, columns, rows, title, paste("When this item", attr(x, "action")), ...)
+  map$key <- if (length(limits) == 2) {
+    c(
+      sprintf("%s intervals in brackets", level_text(x))[has_room_for_limits(map$values)],
+      "frames mark ties beyond chance"
+    )
+  }
+  plot_effect_map(map, columns, rows, title, paste("When this item", attr(x, "action")), ...)
   invisible(x)
 }
 
-plot_effect_map <- function(values, columns, rows, title, action, ...) {
+# On a page of the usual size, more cells leave their text too small to read.
+has_room_for_values <- function(values) max(dim(values)) <= 12
+has_room_for_limits <- function(values) max(dim(values)) <= 8
+
+plot_effect_map <- function(map, columns, rows, title, action, ...) {
+  values <- map$values
   across <- short_labels(columns, 24)
   down <- short_labels(rows, 24)
   layout <- label_layout(unique(c(across, down)))
   line <- min(graphics::par("csi"), min(graphics::par("fin")) / 20)
-  saved <- graphics::par(mai = c(layout$margin, layout$margin + line, 2.5 * line, 4 * line))
+  saved <- graphics::par(mai = c(layout$margin, layout$margin + line, 3.5 * line, 4 * line))
   on.exit(graphics::par(saved))
   limit <- max(abs(values), 1e-6, na.rm = TRUE)
   style <- utils::modifyList(list(col = diverging_colours(), zlim = c(-limit, limit)), list(...))
@@ -128,15 +144,34 @@ plot_effect_map <- function(values, columns, rows, title, action, ...) {
   blank <- which(is.na(values), arr.ind = TRUE)
   graphics::rect(blank[, 1] - 0.5, blank[, 2] - 0.5, blank[, 1] + 0.5, blank[, 2] + 0.5,
                  col = "grey85", border = NA)
-  if (max(dim(values)) <= 12) {
-    text <- ifelse(is.na(values), "", sprintf("%.*f", 1L * (limit < 20), round(values, 1) + 0))
-    ink <- ifelse(values < -0.6 * limit, "white", "black")
-    graphics::text(row(values), col(values), sub("^-0$", "0", text), cex = 0.8, col = ink)
+  if (!is.null(map$key)) {
+    ties <- which(map$is_tie, arr.ind = TRUE)
+    graphics::rect(ties[, 1] - 0.45, ties[, 2] - 0.45, ties[, 1] + 0.45, ties[, 2] + 0.45)
+    key <- sub("^f", "F", paste(map$key, collapse = "; "))
+    graphics::mtext(key, 3, 0.2, cex = 0.75 * graphics::par("cex"))
   }
+  if (has_room_for_values(values)) write_effect_cells(map, limit)
   size <- layout$size * graphics::par("cex")
   graphics::mtext(across, 1, 0.3, at = seq_along(across), las = 2, cex = size)
   graphics::mtext(down, 2, 0.3, at = seq_along(down), las = 2, cex = size)
   graphics::mtext(action, 2, graphics::par("mar")[2] - 1.3, cex = 0.9 * graphics::par("cex"))
   graphics::box(col = COLOURS[["grey"]])
   draw_colour_key(style$col, style$zlim, range(values, 0, na.rm = TRUE))
+}
+
+write_effect_cells <- function(map, limit) {
+  digits <- 1L * (limit < 20)
+  number <- function(x) sprintf("%.*f", digits, round(x, digits) + 0)
+  values <- map$values
+  write <- function(text, shift, size) {
+    graphics::text(
+      row(values), col(values) + shift, replace(text, is.na(values), ""), cex = size,
+      col = ifelse(values < -0.6 * limit, "white", "black")
+    )
+  }
+  if (is.null(map$key) || !has_room_for_limits(values)) return(write(number(values), 0, 0.8))
+  text <- sprintf("[%s, %s]", number(map$limits[[1]]), number(map$limits[[2]]))
+  line <- graphics::strheight("0")
+  write(number(values), 0.6 * line, 0.8)
+  write(text, -0.6 * line, min(0.65, 0.85 / max(graphics::strwidth(text))))
 }

@@ -21,8 +21,8 @@ choice_problem <- function(model, table, sizes = NULL) {
   with_offers(problem)
 }
 
-with_offers <- function(problem) {
-  offer <- core_glm_offers(problem)
+# `offer` numbers, from 0, the groups of sets that share their law.
+with_offers <- function(problem, offer = core_glm_offers(problem)) {
   problem$offers <- list(
     sets = order(offer, method = "radix") - 1L, starts = c(0L, cumsum(tabulate(offer + 1L)))
   )

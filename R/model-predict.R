@@ -1,9 +1,9 @@
 #' Probabilities of items and sets
 #'
-#' Tells how likely each item is to join a set, or how likely a whole set is. For each set `A` of
+#' Tells how likely each item is to be in a set with others, or how likely a whole set is. For each set `A` of
 #' `newdata`, where `Y` is the random set of the kernel:
-#' * `"inclusion"`: `P(i in Y | A within Y)`, the chance that item `i` ends up in a set that holds
-#'   `A`. It is 1 for the items of `A`.
+#' * `"inclusion"`: `P(i in Y | A within Y)`, the share of the sets that hold `A` which also hold
+#'   item `i`. It is 1 for the items of `A`.
 #' * `"next"`: `P(Y = A + i | A within Y, |Y| = |A| + 1)`, the chance that `i` is the one item
 #'   missing from `A`. It is 0 for the items of `A`, and each row sums to 1.
 #' * `"logprob"`: `log P(Y = A)`, which is `-Inf` for a set that the kernel rules out.
@@ -11,6 +11,14 @@
 #' The first two are undefined when their condition has probability zero. Such sets get a row of
 #' zeros and a warning of class `dppkit_warning_impossible`, whose `sets` field numbers them. When
 #' every set is like that, the call fails with `dppkit_error_impossible`.
+#'
+#' @section What inclusion means:
+#' `"inclusion"` conditions only on the set holding the given items. It answers "of the baskets with
+#' pasta, how many have cheese?". It does not condition on those items being the first that a
+#' shopper picked, or a few taken from the basket at random. Pasta is more likely to be the first
+#' item of a small basket than of a large one, so that knowledge favours smaller baskets. For a
+#' shopper who has just begun, the sum of the inclusion probabilities therefore overstates how many
+#' more items will follow, and can be nearly twice too high on real baskets.
 #'
 #' @param object A kernel or a fit.
 #' @param newdata Sets: a `subsets` object, a list of label vectors, one such vector, or anything

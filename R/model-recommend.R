@@ -6,14 +6,15 @@
 #' Only items with a positive probability are listed, so a set can get fewer than `n` rows. A set
 #' whose condition has probability zero gets none, and is reported as in [predict.dpp_kernel()].
 #'
+#' @inheritSection predict.dpp_kernel What inclusion means
 #' @inheritParams predict.dpp_kernel
 #' @param kernel A kernel, a fit, or any other model of sets.
 #' @param given One basket as a vector of labels or one `TRUE` or `FALSE` for each item, or many as
 #'   a list or `subsets`. `NULL` is the empty basket, for which the most popular items are listed.
 #' @param n The most items to list for each set.
-#' @param type What `probability` means. `"inclusion"`: the chance that the item ends up in a basket
-#'   that holds the given ones, however many more it gets; this suits a shopper who is not done.
-#'   `"next"`: the chance that it is the item missing from a basket that lacks exactly one.
+#' @param type What `probability` means. `"inclusion"`: among all baskets that hold the given items,
+#'   the share that also hold this one. `"next"`: the chance that it is the item missing from a
+#'   basket that lacks exactly one.
 #' @param by What to rank by. `"probability"` favours items that are popular anyway. `"lift"` finds
 #'   what goes with the basket: it divides the probability by what popularity alone would give. For
 #'   `"inclusion"` that is the item's chance in any basket, and for `"next"` its share of those

@@ -10,7 +10,8 @@ dpp_effects(
   change = NULL,
   items = NULL,
   newdata = NULL,
-  size = NULL
+  size = NULL,
+  conf.level = 0.95
 )
 }
 \arguments{
@@ -28,6 +29,8 @@ be passed here if \code{variable} enters the formulas only through a function su
 can no longer be found under the name that it had.}
 
 \item{size}{As in \code{\link[=predict.dpp_glm]{predict.dpp_glm()}}.}
+
+\item{conf.level}{The confidence level of the intervals, and of the ties that are named.}
 }
 \value{
 A data frame of class \code{dpp_effects}, with a row for each \code{changed} item and each \code{item}
@@ -38,27 +41,61 @@ that is offered with it, itself included:
 \item \code{relative}: the effect as a share of \code{before}. Divided by a relative change, such as the
 default 0.1, it is an elasticity;
 \item \code{diversion}: the share of the changed item's lost demand that goes to \code{item}. It is negative
-for a complement.
+for a complement;
+\item \code{conf.low}, \code{conf.high}: the interval of \code{effect};
+\item \code{relative.low}, \code{relative.high}, \code{diversion.low}, \code{diversion.high}: the intervals of those;
+\item \code{tie}: \code{"substitute"}, \code{"complement"}, or \code{NA} if neither is beyond chance.
 }
 
-\code{summary()} has a row for each changed item, with its own effect, its closest \code{substitute}, and
-the share of its lost demand that is \code{lost} to all items. \code{plot()} draws the table.
+\code{summary()} has a row for each changed item, with its own effect, the \code{substitute} that takes
+most of its lost demand (\code{NA} if it has none), and the share of that demand that is \code{lost} to
+all items, each with its interval. \code{tidy()} gives the table as a plain data frame, and \code{plot()}
+draws it.
 }
 \description{
-Changes one item at a time and predicts the demand for all of them. With no \code{variable} the item
-is withdrawn. Otherwise that column, such as its price, is changed.
+Changes one item at a time and predicts the demand for all of them, with confidence intervals.
+With no \code{variable} the item is withdrawn. Otherwise that column, such as its price, is changed.
 }
 \details{
 Demand is the chance of being chosen, averaged with the sets' weights over the sets that offer
-the changed item. Sets that could not keep their size without it are left out. The change passes
-through all terms, interactions and attributes that use \code{variable}. Each item takes one pass over
-the data.
+the changed item. Sets that could not keep a given size without it are left out. The change
+passes through all terms, interactions and attributes that use \code{variable}. The effects are causal
+only if the coefficients are.
 
-Without a similarity and with a random size, items are independent and all cross effects are 0.
-With \code{size = "nonempty"} demand is per recorded basket, so shoppers who would leave with nothing
-do not count as lost. The effects are point estimates, and are causal only if the coefficients
-are.
+With \code{size = "nonempty"} demand is counted for each basket that was recorded before the change.
+A shopper who would now leave with nothing is lost, although a till would not show it, and the
+model says how often that happens. So without a similarity all cross effects are 0, as they are
+with a random size. With \code{size = "given"} nothing is lost, and the other items gain even if they
+have no tie to the changed one.
 }
+\section{Intervals}{
+
+The intervals come from the delta method. They allow for the coefficients and the similarity
+having been estimated, and take the offers as fixed and the sets as independent. With a
+similarity, the information is estimated by the outer product of the sets' scores. A coefficient
+that has no finite estimate is taken as known. The intervals take one pass over the distinct
+offers for each parameter of the fit.
+}
+
+\section{Substitutes and complements}{
+
+An item is called a substitute when it takes more of the changed item's lost demand than it would
+without the similarity, and a complement when it loses demand along with the changed item. Either
+must be beyond chance after allowing for the number of pairs among the fit's items, so that data
+with no ties show any with a chance of at most \code{1 - conf.level}. One interval among many may
+therefore exclude 0 although no tie is named.
+}
+
+\section{Big and small shoppers}{
+
+When some shoppers buy more of everything, all items seem to go together. If the sizes of the
+fit's sets vary more than the fit allows, there is a warning of class \code{dppkit_warning_spread},
+and no complement is named. Refit with \code{size = "given"}, which such shoppers do not mislead, or
+add what explains the sizes to the formula. Skew factors can imitate a mild spread of sizes, so
+complements are also named only if the similarity helps to predict among sets of equal size.
+Otherwise a message of class \code{dppkit_message_spread} says that the data cannot tell.
+}
+
 \examples{
 baskets <- as_subsets(list(c("tea", "cake"), "coffee", c("coffee", "cake"), "tea", "coffee"))
 choices <- dpp_choices(baskets)

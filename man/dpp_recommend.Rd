@@ -22,9 +22,9 @@ a list or \code{subsets}. \code{NULL} is the empty basket, for which the most po
 
 \item{n}{The most items to list for each set.}
 
-\item{type}{What \code{probability} means. \code{"inclusion"}: the chance that the item ends up in a basket
-that holds the given ones, however many more it gets; this suits a shopper who is not done.
-\code{"next"}: the chance that it is the item missing from a basket that lacks exactly one.}
+\item{type}{What \code{probability} means. \code{"inclusion"}: among all baskets that hold the given items,
+the share that also hold this one. \code{"next"}: the chance that it is the item missing from a
+basket that lacks exactly one.}
 
 \item{unknown}{Whether a label that the kernel does not have is an \code{"error"}, or to \code{"drop"} it.}
 
@@ -49,6 +49,16 @@ serves many baskets and large catalogues.
 Only items with a positive probability are listed, so a set can get fewer than \code{n} rows. A set
 whose condition has probability zero gets none, and is reported as in \code{\link[=predict.dpp_kernel]{predict.dpp_kernel()}}.
 }
+\section{What inclusion means}{
+
+\code{"inclusion"} conditions only on the set holding the given items. It answers "of the baskets with
+pasta, how many have cheese?". It does not condition on those items being the first that a
+shopper picked, or a few taken from the basket at random. Pasta is more likely to be the first
+item of a small basket than of a large one, so that knowledge favours smaller baskets. For a
+shopper who has just begun, the sum of the inclusion probabilities therefore overstates how many
+more items will follow, and can be nearly twice too high on real baskets.
+}
+
 \examples{
 similar <- matrix(c(1, 0.9, 0, 0.9, 1, 0, 0, 0, 1), 3)
 kernel <- dpp_kernel(L = similar, items = c("tea", "coffee", "milk"))

@@ -25,7 +25,8 @@ show: \code{"diversion"}, \code{"relative"} or \code{"effect"}, of at most the 3
 \description{
 For a fit, shows the coefficients with 95\% intervals, or checks the model against its data. For
 the result of \code{\link[=dpp_effects]{dpp_effects()}}, shows a row for each changed item and a column for each item whose
-demand responds.
+demand responds. A frame marks each substitute or complement that is beyond chance, and with up
+to eight items each cell also gives its interval.
 }
 \examples{
 women <- transform(infert, item = seq_along(case))

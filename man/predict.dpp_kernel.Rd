@@ -37,11 +37,11 @@ For \code{"logprob"}, one number for each set. Otherwise a matrix of sets by ite
 \code{newdata}, a named vector.
 }
 \description{
-Tells how likely each item is to join a set, or how likely a whole set is. For each set \code{A} of
+Tells how likely each item is to be in a set with others, or how likely a whole set is. For each set \code{A} of
 \code{newdata}, where \code{Y} is the random set of the kernel:
 \itemize{
-\item \code{"inclusion"}: \verb{P(i in Y | A within Y)}, the chance that item \code{i} ends up in a set that holds
-\code{A}. It is 1 for the items of \code{A}.
+\item \code{"inclusion"}: \verb{P(i in Y | A within Y)}, the share of the sets that hold \code{A} which also hold
+item \code{i}. It is 1 for the items of \code{A}.
 \item \code{"next"}: \verb{P(Y = A + i | A within Y, |Y| = |A| + 1)}, the chance that \code{i} is the one item
 missing from \code{A}. It is 0 for the items of \code{A}, and each row sums to 1.
 \item \code{"logprob"}: \verb{log P(Y = A)}, which is \code{-Inf} for a set that the kernel rules out.
@@ -52,6 +52,16 @@ The first two are undefined when their condition has probability zero. Such sets
 zeros and a warning of class \code{dppkit_warning_impossible}, whose \code{sets} field numbers them. When
 every set is like that, the call fails with \code{dppkit_error_impossible}.
 }
+\section{What inclusion means}{
+
+\code{"inclusion"} conditions only on the set holding the given items. It answers "of the baskets with
+pasta, how many have cheese?". It does not condition on those items being the first that a
+shopper picked, or a few taken from the basket at random. Pasta is more likely to be the first
+item of a small basket than of a large one, so that knowledge favours smaller baskets. For a
+shopper who has just begun, the sum of the inclusion probabilities therefore overstates how many
+more items will follow, and can be nearly twice too high on real baskets.
+}
+
 \examples{
 similar <- matrix(c(1, 0.9, 0, 0.9, 1, 0, 0, 0, 1), 3)
 kernel <- dpp_kernel(L = similar, items = c("tea", "coffee", "milk"))

@@ -288,6 +288,19 @@ BEGIN_RCPP
     return rcpp_result_gen;
 END_RCPP
 }
+// core_glm_demand
+SEXP core_glm_demand(SEXP problem, SEXP parameters, SEXP altered, SEXP columns);
+RcppExport SEXP _dppkit_core_glm_demand(SEXP problemSEXP, SEXP parametersSEXP, SEXP alteredSEXP, SEXP columnsSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< SEXP >::type problem(problemSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type parameters(parametersSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type altered(alteredSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type columns(columnsSEXP);
+    rcpp_result_gen = Rcpp::wrap(core_glm_demand(problem, parameters, altered, columns));
+    return rcpp_result_gen;
+END_RCPP
+}
 // core_glm_draws
 SEXP core_glm_draws(SEXP problem, SEXP parameters, int count);
 RcppExport SEXP _dppkit_core_glm_draws(SEXP problemSEXP, SEXP parametersSEXP, SEXP countSEXP) {
@@ -1480,6 +1493,7 @@ static const R_CallMethodDef CallEntries[] = {
     {"_dppkit_core_glm_newton", (DL_FUNC) &_dppkit_core_glm_newton, 4},
     {"_dppkit_core_glm_lbfgs", (DL_FUNC) &_dppkit_core_glm_lbfgs, 4},
     {"_dppkit_core_glm_predict", (DL_FUNC) &_dppkit_core_glm_predict, 3},
+    {"_dppkit_core_glm_demand", (DL_FUNC) &_dppkit_core_glm_demand, 4},
     {"_dppkit_core_glm_draws", (DL_FUNC) &_dppkit_core_glm_draws, 3},
     {"_dppkit_core_address", (DL_FUNC) &_dppkit_core_address, 1},
     {"_dppkit_core_weak_reference", (DL_FUNC) &_dppkit_core_weak_reference, 3},

@@ -4,6 +4,7 @@
 #include <algorithm>
 
 #include "binding.h"
+#include "core/glm/demand.h"
 #include "core/glm/draws.h"
 #include "core/glm/estimate.h"
 #include "core/glm/likelihood.h"
@@ -237,6 +238,30 @@ SEXP core_glm_predict(SEXP problem, SEXP parameters, const std::string& what) {
       predict_choices(choices, at.offers, at.point.data(), wanted);
     }
     return result;
+  });
+}
+
+// `altered` is a problem with the same rows, or NULL. `columns` has an entry for each item.
+// [[Rcpp::export(rng = false)]]
+SEXP core_glm_demand(SEXP problem, SEXP parameters, SEXP altered, SEXP columns) {
+  return guarded([&] {
+    const Evaluation at(problem, parameters);
+    const int rows = at.choices.starts[at.choices.set_count];
+    const Choices after = Rf_isNull(altered) ? at.choices : read_choices(altered);
+    require_sound(after.starts[after.set_count] == rows &&
+                  after.design.width == at.choices.design.width &&
+                  after.similarity.column_terms == at.choices.similarity.column_terms);
+    const std::vector<int> places = Rcpp::as<std::vector<int>>(columns);
+    ItemChanges changes;
+    changes.altered = Rf_isNull(altered) ? nullptr : &after;
+    changes.item_count = static_cast<int>(places.size());
+    changes.items = indices_in(problem, "items", rows, 0, changes.item_count - 1);
+    changes.columns = places.data();
+    changes.column_count = *std::max_element(places.begin(), places.end()) + 1;
+    const DemandSums sums = sum_demand(at.choices, at.offers, at.point.data(), changes);
+    return Rcpp::List::create(Rcpp::Named("offered") = write_matrix(sums.offered),
+                              Rcpp::Named("before") = write_matrix(sums.before),
+                              Rcpp::Named("effect") = write_matrix(sums.effect));
   });
 }
 

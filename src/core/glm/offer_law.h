@@ -32,6 +32,7 @@ class OfferLaw {
   const std::vector<double>& inclusion() const { return inclusion_; }
   const std::vector<double>& slopes() const { return slopes_; }
   const std::vector<double>& pairs() const { return pairs_; }
+  double log_normalizer() const { return log_normalizer_; }
   double nonempty_chance() const { return nonempty_chance_; }  // 1 unless the law is kNonempty
   ConditionalLogit& conditional_logit() { return conditional_logit_; }
 
