@@ -110,9 +110,17 @@ name_ties <- function(fit, table, excess, errors, level) {
 spread_note <- function(fit, evidence, has_complements, level, name) {
   if (fit$size == "given") return(NULL)
   refit <- sprintf("`update(%s, size = \"given\")`", name)
+  critical <- stats::qnorm(SPREAD_LEVEL, lower.tail = FALSE)
   spread <- size_spread(fit, evidence)
+  # Factors that only repel take up the pairs that are rare by chance and leave the others, which
+  # looks like spread. So the sizes must also vary more than those of independent items.
+  if (isTRUE(spread > critical) && fit$similarity$kind != "none") {
+    plain <- independent_fit(fit, evidence$problem)
+    problem <- without_similarity(evidence$problem)
+    spread <- min(spread, size_spread(plain, fit_evidence(plain, problem)))
+  }
   note <- NULL
-  if (isTRUE(spread > stats::qnorm(SPREAD_LEVEL, lower.tail = FALSE))) {
+  if (isTRUE(spread > critical)) {
     note <- sprintf(
       "The sizes of the sets vary more than the fit allows (z = %.1f), %s %s %s, %s", spread,
       "as when there are big and small shoppers. That makes items seem to go together, so the",
@@ -129,6 +137,13 @@ spread_note <- function(fit, evidence, has_complements, level, name) {
     inform("spread", "%s", note)
   }
   note
+}
+
+# `fit` with the parameters and the log-likelihood that it has on `problem` without its similarity.
+independent_fit <- function(fit, problem) {
+  fit$similarity <- list(kind = "none")
+  fit[c("parameters", "loglik")] <- estimate_choices(fit, problem)[c("parameters", "loglik")]
+  fit
 }
 
 # The z value of Neyman's C(alpha) test for a random intercept of each set. The score for its
@@ -160,7 +175,6 @@ helps_at_equal_size <- function(fit, problem, level) {
   problem$law <- match("given", SIZE_LAWS) - 1L
   problem <- with_offers(problem)
   loglik <- sum(problem$weights * core_glm_predict(problem, fit$parameters, "logprob"))
-  plain <- list(lambda = fit$lambda, similarity = list(kind = "none"))
-  gain <- loglik - estimate_choices(plain, problem)$loglik
+  gain <- loglik - independent_fit(fit, problem)$loglik
   2 * gain > stats::qchisq(level, max(fit$df - sum(!is.na(fit$coefficients)), 1))
 }

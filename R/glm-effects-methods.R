@@ -23,16 +23,16 @@ print_with_intervals <- function(table, measures) {
     digits <- if (measure == "effect") 4L else 3L
     text <- lapply(table[columns], function(x) sprintf("%.*f", digits, round(x, digits) + 0))
     table[[measure]] <- ifelse(
-      is.na(table[[measure]]), "", sprintf("%s [%s, %s]", text[[1]], text[[2]], text[[3]])
+      is.na(table[[measure]]), NA_character_, sprintf("%s [%s, %s]", text[[1]], text[[2]], text[[3]])
     )
     table[columns[-1]] <- NULL
   }
-  print(table, row.names = FALSE, na.print = "")
+  print(table, row.names = FALSE, na.print = "-")
 }
 
 say_effects_footer <- function(x) {
   if (is.null(attr(x, "conf.level"))) {
-    say("This result has no intervals, and its ties are untested. Run dpp_effects() again.")
+    say("No intervals, and no test of ties. For both, run dpp_effects() with `conf.level = 0.95`.")
   } else {
     say("Brackets hold %s intervals. Ties are named only beyond chance.", level_text(x))
   }
@@ -49,9 +49,9 @@ print.dpp_effects <- function(x, ..., n = 30) {
   }
   n <- check_count(n)
   shown <- utils::head(as.data.frame(x), n)
-  # One interval fits a line of 80 characters.
-  if (is_whole && "tie" %in% names(shown)) {
-    shown[c("after", interval_columns("relative"), interval_columns("diversion"))] <- NULL
+  # A line of 80 characters has room for one interval, in place of the levels of demand.
+  if (!is.null(attr(x, "conf.level"))) {
+    shown[c("before", "after", interval_columns("relative"), interval_columns("diversion"))] <- NULL
   }
   print_with_intervals(shown, "effect")
   if (nrow(x) > n) say("... and %s: see summary() or plot().", count_of(nrow(x) - n, "more row"))
@@ -63,8 +63,7 @@ print.dpp_effects <- function(x, ..., n = 30) {
 summary.dpp_effects <- function(object, ...) {
   check_no_dots(...)
   table <- as.data.frame(check_effects(object))
-  is_tested <- "tie" %in% names(table)
-  takes <- if (is_tested) table$tie %in% "substitute" else table$diversion > ACCURACY
+  takes <- if (is.null(table$tie)) table$diversion > ACCURACY else table$tie %in% "substitute"
   changed <- unique(table$changed)
   first_of <- function(rows) table[rows[match(changed, table$changed[rows])], ]
   own <- first_of(which(table$changed == table$item))
@@ -75,7 +74,7 @@ summary.dpp_effects <- function(object, ...) {
     diversion = best$diversion, lost = round(replace(lost, own$effect == 0, NA), 10),
     row.names = NULL
   )
-  if (is_tested) {
+  if (!is.null(attr(object, "conf.level"))) {
     of_own <- c(interval_columns("effect"), interval_columns("relative"))
     result[of_own] <- own[of_own]
     result[interval_columns("diversion")] <- best[interval_columns("diversion")]
@@ -102,7 +101,7 @@ print.summary.dpp_effects <- function(x, ...) {
   say("An item's own demand when it %s:", attr(x, "action"))
   print_with_intervals(table[!of_others], c("effect", "relative"))
   cat("\n")
-  say("The shares of its lost demand that go to its closest substitute, and to no item:")
+  say("The shares of the loss that go to its closest substitute, and to no item:")
   print_with_intervals(table[of_others | names(table) == "changed"], c("diversion", "lost"))
   say_effects_footer(x)
   invisible(x)

@@ -18,8 +18,13 @@
 #' The intervals come from the delta method. They allow for the coefficients and the similarity
 #' having been estimated, and take the offers as fixed and the sets as independent. With a
 #' similarity, the information is estimated by the outer product of the sets' scores. A coefficient
-#' that has no finite estimate is taken as known. The intervals take one pass over the distinct
-#' offers for each parameter of the fit.
+#' that has no finite estimate is taken as known. Free factors also fit ties that are only noise.
+#' Their small cross effects add up in the share that is `lost`, so its interval is too narrow when
+#' the items have few real ties. Where the fit has shrunk an item's factors to 0, the intervals of
+#' its cross effects have no width, which does not prove that it has no tie.
+#'
+#' The intervals take one pass over the distinct offers for each parameter of the fit. If `variable`
+#' is part of the similarity, they take that many for each changed item.
 #'
 #' @section Substitutes and complements:
 #' An item is called a substitute when it takes more of the changed item's lost demand than it would
@@ -45,7 +50,8 @@
 #'   be passed here if `variable` enters the formulas only through a function such as `log()`, and
 #'   can no longer be found under the name that it had.
 #' @param size As in [predict.dpp_glm()].
-#' @param conf.level The confidence level of the intervals, and of the ties that are named.
+#' @param conf.level The confidence level of the intervals, and of the ties that are named. `NULL`
+#'   gives the estimates alone, which is quicker, and names no tie.
 #' @return A data frame of class `dpp_effects`, with a row for each `changed` item and each `item`
 #'   that is offered with it, itself included:
 #'   * `before`, `after`: the demand for `item`;
@@ -54,14 +60,14 @@
 #'     default 0.1, it is an elasticity;
 #'   * `diversion`: the share of the changed item's lost demand that goes to `item`. It is negative
 #'     for a complement;
+#'   * `tie`: `"substitute"`, `"complement"`, or `NA` if neither is beyond chance;
 #'   * `conf.low`, `conf.high`: the interval of `effect`;
-#'   * `relative.low`, `relative.high`, `diversion.low`, `diversion.high`: the intervals of those;
-#'   * `tie`: `"substitute"`, `"complement"`, or `NA` if neither is beyond chance.
+#'   * `relative.low`, `relative.high`, `diversion.low`, `diversion.high`: the intervals of those.
 #'
 #'   `summary()` has a row for each changed item, with its own effect, the `substitute` that takes
 #'   most of its lost demand (`NA` if it has none), and the share of that demand that is `lost` to
-#'   all items, each with its interval. `tidy()` gives the table as a plain data frame, and `plot()`
-#'   draws it.
+#'   all items, each with its interval. `print()` shows the main columns, `tidy()` gives them all
+#'   as a plain data frame, and `plot()` draws the table.
 #' @examples
 #' baskets <- as_subsets(list(c("tea", "cake"), "coffee", c("coffee", "cake"), "tea", "coffee"))
 #' choices <- dpp_choices(baskets)
@@ -76,7 +82,7 @@ dpp_effects <- function(fit, variable = NULL, change = NULL, items = NULL, newda
   check_required("fit")
   name <- if (is.name(substitute(fit))) deparse(substitute(fit), backtick = TRUE) else "fit"
   fit <- check_glm(fit)
-  quantiles <- normal_quantiles(conf.level, "conf.level")
+  if (!is.null(conf.level)) normal_quantiles(conf.level, "conf.level")
   if (is.null(variable) && !is.null(change)) abort("argument", "`change` needs a `variable`.")
   setting <- prediction_setting(fit, newdata, size)
   labels <- setting$table$items
@@ -91,30 +97,37 @@ dpp_effects <- function(fit, variable = NULL, change = NULL, items = NULL, newda
   if (length(found$item) == 0) {
     abort("impossible", "No set could keep its size without these items.")
   }
+  table <- structure(
+    data.frame(
+      changed = labels[found$changed], item = labels[found$item], before = found$before,
+      after = found$before + found$effect, found[c("effect", "relative", "diversion")],
+      tie = NA_character_
+    ),
+    format_version = FORMAT_VERSION, action = describe_change(variable, change),
+    class = c("dpp_effects", "data.frame")
+  )
+  if (is.null(conf.level)) return(table)
   is_own <- is.null(newdata) && is.null(size)
   evidence <- fit_evidence(fit, if (is_own) setting$problem else choice_problem(fit, fit$table))
   errors <- delta_errors(
     function(at) effects_at(at)[c("effect", "relative", "diversion", "excess", "lost")], evidence
   )
-  limits <- function(measure, prefix = measure) {
-    columns <- lapply(quantiles, function(z) found[[measure]] + z * errors[[measure]])
-    stats::setNames(columns, paste0(prefix, c(".low", ".high")))
-  }
-  table <- data.frame(
-    changed = labels[found$changed], item = labels[found$item], before = found$before,
-    after = found$before + found$effect, found[c("effect", "relative", "diversion")],
-    limits("effect", "conf"), limits("relative"), limits("diversion")
-  )
   table$tie <- name_ties(fit, table, found$excess, errors, conf.level)
   note <- spread_note(fit, evidence, "complement" %in% table$tie, conf.level, name)
   if (!is.null(note)) table$tie[table$tie %in% "complement"] <- NA
-  structure(
-    table,
-    format_version = FORMAT_VERSION, action = describe_change(variable, change),
-    conf.level = conf.level, note = note,
-    lost_margins = list(changed = unique(table$changed), margin = quantiles[[2]] * errors$lost),
-    class = c("dpp_effects", "data.frame")
-  )
+  `attr<-`(with_intervals(table, errors, conf.level), "note", note)
+}
+
+# `lost` is a sum over rows, whose intervals do not give its own. So summary() gets its margins.
+with_intervals <- function(table, errors, level) {
+  quantiles <- unname(normal_quantiles(level, "conf.level"))
+  for (measure in c("effect", "relative", "diversion")) {
+    limit <- function(z) table[[measure]] + z * errors[[measure]]
+    table[interval_columns(measure)] <- lapply(quantiles, limit)
+  }
+  attr(table, "conf.level") <- level
+  margins <- list(changed = unique(table$changed), margin = quantiles[2] * errors$lost)
+  `attr<-`(table, "lost_margins", margins)
 }
 
 describe_change <- function(variable, change) {

@@ -160,16 +160,17 @@ plot_effect_map <- function(map, columns, rows, title, action, ...) {
 }
 
 write_effect_cells <- function(map, limit) {
-  digits <- 1L * (limit < 20)
-  number <- function(x) sprintf("%.*f", digits, round(x, digits) + 0)
   values <- map$values
+  shows_limits <- !is.null(map$key) && has_room_for_limits(values)
+  digits <- 1L * (limit < 20 || shows_limits)
+  number <- function(x) sprintf("%.*f", digits, round(x, digits) + 0)
   write <- function(text, shift, size) {
     graphics::text(
       row(values), col(values) + shift, replace(text, is.na(values), ""), cex = size,
       col = ifelse(values < -0.6 * limit, "white", "black")
     )
   }
-  if (is.null(map$key) || !has_room_for_limits(values)) return(write(number(values), 0, 0.8))
+  if (!shows_limits) return(write(number(values), 0, 0.8))
   text <- sprintf("[%s, %s]", number(map$limits[[1]]), number(map$limits[[2]]))
   line <- graphics::strheight("0")
   write(number(values), 0.6 * line, 0.8)

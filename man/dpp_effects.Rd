@@ -30,7 +30,8 @@ can no longer be found under the name that it had.}
 
 \item{size}{As in \code{\link[=predict.dpp_glm]{predict.dpp_glm()}}.}
 
-\item{conf.level}{The confidence level of the intervals, and of the ties that are named.}
+\item{conf.level}{The confidence level of the intervals, and of the ties that are named. \code{NULL}
+gives the estimates alone, which is quicker, and names no tie.}
 }
 \value{
 A data frame of class \code{dpp_effects}, with a row for each \code{changed} item and each \code{item}
@@ -42,15 +43,15 @@ that is offered with it, itself included:
 default 0.1, it is an elasticity;
 \item \code{diversion}: the share of the changed item's lost demand that goes to \code{item}. It is negative
 for a complement;
+\item \code{tie}: \code{"substitute"}, \code{"complement"}, or \code{NA} if neither is beyond chance;
 \item \code{conf.low}, \code{conf.high}: the interval of \code{effect};
-\item \code{relative.low}, \code{relative.high}, \code{diversion.low}, \code{diversion.high}: the intervals of those;
-\item \code{tie}: \code{"substitute"}, \code{"complement"}, or \code{NA} if neither is beyond chance.
+\item \code{relative.low}, \code{relative.high}, \code{diversion.low}, \code{diversion.high}: the intervals of those.
 }
 
 \code{summary()} has a row for each changed item, with its own effect, the \code{substitute} that takes
 most of its lost demand (\code{NA} if it has none), and the share of that demand that is \code{lost} to
-all items, each with its interval. \code{tidy()} gives the table as a plain data frame, and \code{plot()}
-draws it.
+all items, each with its interval. \code{print()} shows the main columns, \code{tidy()} gives them all
+as a plain data frame, and \code{plot()} draws the table.
 }
 \description{
 Changes one item at a time and predicts the demand for all of them, with confidence intervals.
@@ -73,8 +74,13 @@ have no tie to the changed one.
 The intervals come from the delta method. They allow for the coefficients and the similarity
 having been estimated, and take the offers as fixed and the sets as independent. With a
 similarity, the information is estimated by the outer product of the sets' scores. A coefficient
-that has no finite estimate is taken as known. The intervals take one pass over the distinct
-offers for each parameter of the fit.
+that has no finite estimate is taken as known. Free factors also fit ties that are only noise.
+Their small cross effects add up in the share that is \code{lost}, so its interval is too narrow when
+the items have few real ties. Where the fit has shrunk an item's factors to 0, the intervals of
+its cross effects have no width, which does not prove that it has no tie.
+
+The intervals take one pass over the distinct offers for each parameter of the fit. If \code{variable}
+is part of the similarity, they take that many for each changed item.
 }
 
 \section{Substitutes and complements}{

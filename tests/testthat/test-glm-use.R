@@ -45,9 +45,19 @@ test_that("effects are the differences of predictions under each change", {
     ))
     offering <- data[data$set %in% data$set[data$item == "cola"], ]
     is_cola <- offering$item == "cola"
+    recorded <- function(rows) {
+      if (size != "nonempty") return(1)
+      kernels <- predict(fit, rows, "kernel")
+      vapply(kernels, function(L) 1 - 1 / det(diag(length(L$items)) + coef(L, "L")), 0)
+    }
+    was_recorded <- recorded(offering)
     demand <- function(rows) {
       k <- tapply(offering$chosen, offering$set, sum)[as.character(unique(rows$set))]
       chances <- predict(fit, rows, size = if (size == "given") k)
+      if (size == "nonempty") {
+        sets <- as.character(rows$set)
+        chances <- chances * recorded(rows)[sets] / was_recorded[sets]
+      }
       totals <- tapply(rows$count * chances, factor(rows$item, fit$items), sum, default = 0)
       as.vector(totals) / sum(offering$count[is_cola])
     }
@@ -69,7 +79,10 @@ test_that("effects are the differences of predictions under each change", {
 })
 
 test_that("buyers go to similar items, and without a similarity nowhere", {
-  effects <- summary(dpp_effects(shelf_fit("random", "attributes")))
+  # Every set counts ten times, which puts the ties beyond chance.
+  data <- transform(shelf_data(), count = 10)
+  fit <- quietly(dpp_glm(chosen ~ price + kind, data, similarity = ~ kind + sugar, weights = count))
+  effects <- summary(dpp_effects(fit))
   kind_of <- function(item) SHELF$kind[match(item, SHELF$item)]
   expect_identical(kind_of(effects$substitute), kind_of(effects$changed))
   independent <- summary(dpp_effects(shelf_fit("random", "none"), "price"))

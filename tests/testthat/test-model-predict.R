@@ -84,3 +84,15 @@ test_that("bad requests get classed errors", {
   expect_error(coef(points, "L"), "items", class = "dppkit_error_limit")
   expect_equal(sum(predict(points, 1, "next")), 1)
 })
+
+test_that("inclusion conditions on holding an item, not on its being one taken at random", {
+  L <- 0.3 * (diag(0.7, 4) + 0.3)
+  sets <- all_subsets(4)
+  mass <- vapply(sets, function(set) det(L[set, set, drop = FALSE]) * (1 %in% set), 0)
+  more <- function(weights) stats::weighted.mean(lengths(sets) - 1, weights)
+  stated <- sum(predict(dpp_kernel(L = L), 1)[, -1])
+  expect_equal(stated, more(mass))
+  expect_equal(sum(dpp_recommend(dpp_kernel(L = L), 1)$probability), more(mass))
+  # A set of k items shows a given one of them with the chance 1 / k.
+  expect_gt(stated, 1.5 * more(mass / pmax(lengths(sets), 1)))
+})

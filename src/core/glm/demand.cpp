@@ -98,9 +98,9 @@ class DemandSummer {
   }
 
   bool changes_attributes(int row) const {
-    return changes_.altered && !std::equal(attributes_of(choices_, row),
-                                           attributes_of(choices_, row + 1),
-                                           attributes_of(*changes_.altered, row));
+    return changes_.altered &&
+           !std::equal(attributes_of(choices_, row), attributes_of(choices_, row + 1),
+                       attributes_of(*changes_.altered, row));
   }
 
   // Makes a table of the one changed offer, with its links as offsets.
