@@ -12,6 +12,9 @@ ATTRIBUTE_PRECISION <- 0.1
 # Slopes are taken this far inside the limits of those parameters, so that no step crosses one.
 LIMIT_MARGIN <- 1e-4
 
+# Attributes tie all items a little. A diversion that would print as 0.000 is not worth a name.
+LEAST_TIE <- 5e-4
+
 # The share of data sets from the model itself that may get the warning about sizes.
 SPREAD_LEVEL <- 0.001
 
@@ -91,7 +94,7 @@ name_ties <- function(fit, table, excess, errors, level) {
   critical <- stats::qnorm((1 - level) / (2 * pairs), lower.tail = FALSE)
   ties <- rep(NA_character_, nrow(table))
   if (!isTRUE(2 * similarity_gain(fit) > critical^2)) return(ties)
-  least <- ACCURACY
+  least <- 0
   if (fit$similarity$kind == "factors") {
     own <- fit$table
     weights <- own$weights[own$set]
@@ -99,10 +102,11 @@ name_ties <- function(fit, table, excess, errors, level) {
     spread <- counts[, 1] * (1 - counts[, 1] / counts[, 2])
     changed <- find_items(table$changed, own$items, by_position = FALSE)
     spread <- spread[match(changed, rownames(counts))]
-    least <- sqrt(pmax(table$before * (1 - table$before), ACCURACY^2) / spread)
+    least <- sqrt(pmax(table$before * (1 - table$before), 0) / spread)
   }
-  ties[which(excess > critical * pmax(errors$excess, least))] <- "substitute"
-  ties[which(-table$diversion > critical * pmax(errors$diversion, least))] <- "complement"
+  is_clear <- function(x, error) which(x > pmax(critical * pmax(error, least), LEAST_TIE))
+  ties[is_clear(excess, errors$excess)] <- "substitute"
+  ties[is_clear(-table$diversion, errors$diversion)] <- "complement"
   ties
 }
 

@@ -22,9 +22,8 @@ print_with_intervals <- function(table, measures) {
     if (!all(columns %in% names(table))) next
     digits <- if (measure == "effect") 4L else 3L
     text <- lapply(table[columns], function(x) sprintf("%.*f", digits, round(x, digits) + 0))
-    table[[measure]] <- ifelse(
-      is.na(table[[measure]]), NA_character_, sprintf("%s [%s, %s]", text[[1]], text[[2]], text[[3]])
-    )
+    text <- sprintf("%s [%s, %s]", text[[1]], text[[2]], text[[3]])
+    table[[measure]] <- replace(text, is.na(table[[measure]]), NA)
     table[columns[-1]] <- NULL
   }
   print(table, row.names = FALSE, na.print = "-")

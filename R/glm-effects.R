@@ -31,7 +31,8 @@
 #' without the similarity, and a complement when it loses demand along with the changed item. Either
 #' must be beyond chance after allowing for the number of pairs among the fit's items, so that data
 #' with no ties show any with a chance of at most `1 - conf.level`. One interval among many may
-#' therefore exclude 0 although no tie is named.
+#' therefore exclude 0 although no tie is named. Nor is a tie named that moves less than 0.05% of
+#' the lost demand.
 #'
 #' @section Big and small shoppers:
 #' When some shoppers buy more of everything, all items seem to go together. If the sizes of the
@@ -125,9 +126,8 @@ with_intervals <- function(table, errors, level) {
     limit <- function(z) table[[measure]] + z * errors[[measure]]
     table[interval_columns(measure)] <- lapply(quantiles, limit)
   }
-  attr(table, "conf.level") <- level
   margins <- list(changed = unique(table$changed), margin = quantiles[2] * errors$lost)
-  `attr<-`(table, "lost_margins", margins)
+  structure(table, conf.level = level, lost_margins = margins)
 }
 
 describe_change <- function(variable, change) {

@@ -1,7 +1,7 @@
 #' Probabilities of items and sets
 #'
-#' Tells how likely each item is to be in a set with others, or how likely a whole set is. For each set `A` of
-#' `newdata`, where `Y` is the random set of the kernel:
+#' Tells how likely each item is to be in a set with others, or how likely a whole set is. For each
+#' set `A` of `newdata`, where `Y` is the random set of the kernel:
 #' * `"inclusion"`: `P(i in Y | A within Y)`, the share of the sets that hold `A` which also hold
 #'   item `i`. It is 1 for the items of `A`.
 #' * `"next"`: `P(Y = A + i | A within Y, |Y| = |A| + 1)`, the chance that `i` is the one item

@@ -113,14 +113,16 @@ effect_findings <- function(runs = 100) {
     data.frame(`Truth; fit` = names(cases), table, check.names = FALSE), digits = 1
   )
   cat("", strwrap(paste(
-    "Each row has", runs, "simulated shops of 2,000 visits and four to six items, with 20 price lists",
-    "from 1 to 3. The baskets, and the true effects of a price rise of 10%, come from enumerating all",
-    "baskets. The first five columns are the shares of intervals that hold the truth. The others",
-    "are the shares of shops in which any substitute is named, b is named as the closest substitute",
-    "for a (which is right in the first five rows), any complement is named, and the warning about",
-    "big and small shoppers is given. An appetite is the standard deviation of an intercept that",
-    "each shopper has for all items, which have no ties. A tie that is weak or absent lies near the",
-    "edge of what the model allows, where intervals cover more often than stated. Free factors fit",
-    "noise as ties, which add up in the share lost. At a given size that share is always 0."
+    "Each row has", runs,
+    "simulated shops of 2,000 visits and four to six items, with 20 price lists from 1 to 3. The",
+    "baskets, and the true effects of a price rise of 10%, come from enumerating all baskets. The",
+    "first five columns are the shares of intervals that hold the truth. The others are the",
+    "shares of shops in which any substitute is named, b is named as the closest substitute for a",
+    "(which is right in the first five rows), any complement is named, and the warning about big",
+    "and small shoppers is given. An appetite is the standard deviation of an intercept that each",
+    "shopper has for all items, which have no ties. A tie that is weak or absent lies near the",
+    "edge of what the model allows, where intervals cover more often than stated. Free factors",
+    "that the data hardly determine cover less often. They also fit noise as ties, which add up",
+    "in the share lost. At a given size that share is always 0."
   ), 110), sep = "\n")
 }

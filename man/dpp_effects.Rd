@@ -89,7 +89,8 @@ An item is called a substitute when it takes more of the changed item's lost dem
 without the similarity, and a complement when it loses demand along with the changed item. Either
 must be beyond chance after allowing for the number of pairs among the fit's items, so that data
 with no ties show any with a chance of at most \code{1 - conf.level}. One interval among many may
-therefore exclude 0 although no tie is named.
+therefore exclude 0 although no tie is named. Nor is a tie named that moves less than 0.05\% of
+the lost demand.
 }
 
 \section{Big and small shoppers}{

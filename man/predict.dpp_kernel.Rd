@@ -37,8 +37,8 @@ For \code{"logprob"}, one number for each set. Otherwise a matrix of sets by ite
 \code{newdata}, a named vector.
 }
 \description{
-Tells how likely each item is to be in a set with others, or how likely a whole set is. For each set \code{A} of
-\code{newdata}, where \code{Y} is the random set of the kernel:
+Tells how likely each item is to be in a set with others, or how likely a whole set is. For each
+set \code{A} of \code{newdata}, where \code{Y} is the random set of the kernel:
 \itemize{
 \item \code{"inclusion"}: \verb{P(i in Y | A within Y)}, the share of the sets that hold \code{A} which also hold
 item \code{i}. It is 1 for the items of \code{A}.
