@@ -245,8 +245,8 @@ core_mixture_em <- function(compressed, log_quality, frequency, prior_count, ste
     .Call(`_dppkit_core_mixture_em`, compressed, log_quality, frequency, prior_count, steps)
 }
 
-core_mixture_blocks <- function(compressed, counts, totals, largest) {
-    .Call(`_dppkit_core_mixture_blocks`, compressed, counts, totals, largest)
+core_mixture_blocks <- function(compressed, counts, totals, largest, tied) {
+    .Call(`_dppkit_core_mixture_blocks`, compressed, counts, totals, largest, tied)
 }
 
 core_mixture_pair_counts <- function(compressed, block) {
@@ -349,8 +349,8 @@ core_run_chain <- function(kernel, count, size, burn_in, thin, max_size, start) 
     .Call(`_dppkit_core_run_chain`, kernel, count, size, burn_in, thin, max_size, start)
 }
 
-core_segments_fit <- function(problem, starts, extra) {
-    .Call(`_dppkit_core_segments_fit`, problem, starts, extra)
+core_segments_fit <- function(problem, starts, extra, passed) {
+    .Call(`_dppkit_core_segments_fit`, problem, starts, extra, passed)
 }
 
 core_segments_assign <- function(compressed, classes, basis) {

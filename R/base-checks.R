@@ -118,3 +118,8 @@ check_memory <- function(bytes, what, remedy = "Use a smaller problem.") {
     )
   }
 }
+
+# Whether `x` has `n` whole numbers from `lowest` on, and skips none above 0.
+is_numbering <- function(x, n, lowest) {
+  is.integer(x) && length(x) == n && all(x %in% lowest:n) && all(tabulate(x, max(x, 0)) > 0)
+}

@@ -43,7 +43,7 @@ TABLE_CLASSES <- c("dpp_selection", "dpp_subsample", "dpp_ranking", "dpp_effects
 LIST_CLASSES <- c(
   "subsets", "dpp_kernel", "dpp_diagnosis", "dpp_mixture", "dpp_glm", "dpp_offer", "rnm_solution",
   "rnm_plan", "rnm_fit", "submod", "mean_field", "log_partition", "posterior_agreement",
-  "dr_maximum"
+  "dr_maximum", "dpp_segments"
 )
 
 # The lines of NAMESPACE.

@@ -5,7 +5,8 @@
 #   weights      of these components; over all members they sum to 1
 #   block        for each item its block of S, or 0 if it is similar to no other
 #   similarity   those blocks, with a unit diagonal
-# `segment` puts each component in one of a few groups. `...` is what a fit adds.
+# `segment` puts each component in one of a few groups. `...` is what a fit adds, such as the
+# `segments` that describe its sets.
 new_dpp_mixture <- function(items, members, empty, segment, ...) {
   structure(
     list(
@@ -19,6 +20,7 @@ new_dpp_mixture <- function(items, members, empty, segment, ...) {
 check_mixture <- function(mixture, name = deparse(substitute(mixture))) {
   if (!is.null(find_store(mixture)) && inherits(mixture, "dpp_mixture")) return(mixture)
   check_object(mixture, "dpp_mixture", name)
+  if (!is.null(mixture[["segments"]])) check_segments(mixture$segments, name)
   fault <- mixture_fault(mixture)
   if (!is.null(fault)) {
     abort(
@@ -41,14 +43,15 @@ mixture_fault <- function(mixture) {
       abs(sum(component_weights(mixture)) - 1) < 1e-6
   )
   if (all(sound)) {
-    sound <- c(segment = is_numbering(mixture[["segment"]], length(component_weights(mixture)), 1))
+    segment <- mixture[["segment"]]
+    count <- length(component_weights(mixture))
+    sound <- c(segment = if (is.null(mixture[["segments"]])) {
+      is_numbering(segment, count, 1)
+    } else {
+      length(segment) == count && all(segment %in% seq_along(mixture$segments$share))
+    })
   }
   if (!all(sound)) names(sound)[!sound][1]
-}
-
-# Whether `x` has `n` whole numbers from `lowest` on, and skips none above 0.
-is_numbering <- function(x, n, lowest) {
-  is.integer(x) && length(x) == n && all(x %in% lowest:n) && all(tabulate(x, max(x, 0)) > 0)
 }
 
 is_sound_member <- function(member, n) {
@@ -103,6 +106,15 @@ nonempty_moments <- function(prepared) {
 
 component_moments <- function(mixture) {
   cached(mixture, "moments", nonempty_moments(prepared_mixture(mixture)))
+}
+
+# Components by sets.
+component_chances <- function(mixture, sets) {
+  check_memory(
+    32 * length(mixture$segment) * length(sets$sizes), "A matrix of sets by components",
+    "Assign fewer sets at once."
+  )
+  core_mixture_log_probabilities(prepared_mixture(mixture), sets, TRUE)
 }
 
 # Component `number` as a member of its own.

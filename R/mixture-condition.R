@@ -16,7 +16,8 @@ condition_mixture <- function(mixture, given = integer(), exclude = integer()) {
   if (top == -Inf) abort_impossible_condition(mixture, given, exclude)
   empty <- sum(exp(alone - top)) / sum(exp(c(alone, larger) - top))
   if (any(larger > -Inf)) members <- with_weights(members, proportions(exp(larger - max(larger))))
-  trust_kernel(new_dpp_mixture(mixture$items[kept], members, empty, mixture$segment))
+  segment <- match(mixture$segment, sort(unique(mixture$segment)))
+  trust_kernel(new_dpp_mixture(mixture$items[kept], members, empty, segment))
 }
 
 with_weights <- function(members, weights) {

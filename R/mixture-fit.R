@@ -30,23 +30,12 @@
 #' Items that never occur, and the empty set, keep a small probability. [set.seed()] fixes the
 #' result.
 #'
-#' An average has many components, some nearly alike. They are grouped into *segments*, as few as
-#' the held-out sets allow and at most eight, and those are printed and plotted. Give `components`
-#' to get exactly that many segments, each of them one component unless `members` is above 1.
-#'
-#' @section Weights and repeated sets:
-#' A set that is on both sides of a split makes noise look like a gain, so it matters which sets
-#' were seen independently. `repeats = "auto"` looks at the sets that are too improbable to be drawn
-#' twice, and that differ from every other set in more than one item.
-#'
-#' * Weights that are not whole are sampling weights. So are whole ones, with a message, if those
-#'   improbable sets have weights above 1. They are counts if these have weight 1, or if the rows
-#'   are a table that lists each set once. Where neither shows, a warning of class
-#'   `dppkit_warning_weights` says so.
-#' * Equal rows are copies if the improbable sets recur, or if the counts of 20 or more different
-#'   sets have a common factor. That draws a warning of class `dppkit_warning_repeats`. Otherwise
-#'   they are separate observations. With about ten items or fewer no set is improbable enough, so
-#'   uneven copies go unnoticed unless you say `repeats = "copies"`.
+#' @section Segments and pairs:
+#' An average that predicts well has a hundred overlapping components, which make a poor
+#' description. So the fit also holds the result of [dpp_segments()], and prints, plots and tidies
+#' that. It is made to agree with the pairs that are listed there: their entries of `S` are hardly
+#' penalised. Give `components` to get exactly that many segments. Above 64 they are the components
+#' themselves, which are not tested.
 #'
 #' @param x Sets: a `subsets` object, anything that [as_subsets()] takes, or the names of files.
 #' @param components The number of components; by default from 1 to 128.
@@ -79,7 +68,8 @@
 #'   won by luck on those sets is taken off. Both are 0 if the result is independent items. They
 #'   describe the fit to four fifths of the sets, and the fit to all tends to gain a little more.
 #' * `repeats`: what weights and equal sets were taken to mean.
-#' * `segment`: each component's segment.
+#' * `segments`: what describes the sets. [dpp_segments()] takes it out.
+#' * `segment`: for each component, the segment whose taste is nearest.
 #' @references Kulesza and Taskar (2012). Determinantal point processes for machine learning.
 #'   *Foundations and Trends in Machine Learning* 5.
 #'
@@ -112,11 +102,14 @@ dpp_mixture <- function(x, components = NULL, rank = NULL, skew_rank = NULL, ...
     close_progress()
   })
   if (data$sizes[1] == data$n) abort("data", "There is nothing to fit: every set of `x` is empty.")
-  given <- c(compress_sets(x), list(names = names(x)))
+  given <- kept_sets(x)
   record <- list(
     items = data$items, data = describe_data(data), call = stored_call(match.call(), "dpp_mixture"),
-    given = given, counted = counted_sets(given, repeats), segments = fixed$components
+    given = given, counted = counted_sets(given, repeats), groups = fixed$components
   )
+  if (!isTRUE(fixed$components > MOST_SEGMENTS)) {
+    record$segments <- find_segments(record$counted, data$items, fixed$components)
+  }
   fit <- fit_mixture(data, record, fixed, init, control)
   if (!is.null(control$checkpoint)) write_checkpoint(fit, control$checkpoint)
   if (fit$status == "max_iter") {
@@ -168,9 +161,11 @@ fit_mixture <- function(data, record, fixed, init, control) {
   split <- if (is.null(init)) hold_out(record$counted, MIXTURE_SEARCH$held_out)
   can_search <- length(split$training$sizes) > 0 && length(split$validation$sizes) > 0
   workers <- member_workers(data, list(
-    all = mixture_data(record$counted$sets), validation = split$validation,
-    empty_share = record$data$sizes[1],
-    training = if (can_search) mixture_data(split$training, BLOCK_LIMITS$training),
+    all = mixture_data(record$counted$sets, pairs = record$segments$pairs),
+    validation = split$validation, empty_share = record$data$sizes[1],
+    training = if (can_search) {
+      mixture_data(split$training, BLOCK_LIMITS$training, training_pairs(split$training, record))
+    },
     settings = list(
       tol = control$tol %||% 5e-5, max_iter = control$max_iter %||% 500L, window = 5L,
       memory = control$memory

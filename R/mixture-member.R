@@ -12,15 +12,16 @@ BLOCK_LIMITS <- list(
 # An item seen fewer times than this says too little about its pairs to be in a block.
 LEAST_SIGHTINGS <- 3
 
-# Non-empty, merged sets with their total weight `n` and each item's smoothed `frequency`.
-mixture_data <- function(sets, limits = BLOCK_LIMITS$all) {
+# Non-empty, merged sets with their total weight `n` and each item's smoothed `frequency`, and the
+# `ties` among their listed `pairs`.
+mixture_data <- function(sets, limits = BLOCK_LIMITS$all, pairs = NULL) {
   counted <- core_count_sets(sets)
   n <- sum(counted$sizes)
   is_paired <- counted$items >= LEAST_SIGHTINGS
   list(
     sets = counted$merged, n = n, counts = counted$items,
     frequency = (counted$items + 0.5) / (n + 1), is_paired = is_paired,
-    largest_block = largest_block(sum(is_paired), limits)
+    largest_block = largest_block(sum(is_paired), limits), ties = strong_ties(pairs, counted$items)
   )
 }
 
@@ -51,7 +52,8 @@ member_bytes <- function(recipe, n_items) {
 similarity_blocks <- function(data, start, shape) {
   if (!has_interactions(shape) || data$largest_block < 2) return(integer(length(data$counts)))
   if (data$largest_block == sum(data$is_paired)) return(as.integer(data$is_paired))
-  core_mixture_blocks(data$sets, start$counts, start$totals, data$largest_block)
+  tied <- c(rbind(data$ties$a, data$ties$b))
+  core_mixture_blocks(data$sets, start$counts, start$totals, data$largest_block, tied)
 }
 
 # A candidate's state as a start on `data`, whose blocks may differ.
@@ -61,9 +63,30 @@ state_for <- function(data, state) {
   state[c("start", "values")]
 }
 
+# The parts of the parameters, starting from the `values` of an earlier state where it has them.
+member_parts <- function(data, start, recipe, block, from) {
+  shape <- recipe_shape(recipe)
+  parts <- c(
+    quality_parts(data, start, shape, recipe$shrinkage),
+    similarity_parts(data, start, shape, recipe, block)
+  )
+  parts <- Filter(function(part) length(part$start) > 0, parts)
+  ties <- data$ties
+  if (shape$free_skew) parts$base$start <- parts$base$start + complement_offsets(ties, length(block))
+  for (name in intersect(names(parts), names(from$values))) {
+    parts[[name]]$start <- from$values[[name]]
+  }
+  ties$is_new <- !ties$key %in% from$ties
+  if (!is.null(parts$skew)) parts$skew <- with_complements(parts$skew, ties, block)
+  if (!is.null(parts$repulsion)) {
+    parts$repulsion$start <- with_substitutes(parts$repulsion$start, ties[ties$is_new, ], block)
+  }
+  parts
+}
+
 # list(member, trace, status, state). A later fit can go on `from` that state, or from a part of
 # one: the independent `start`, the `block` of each item, and the `values` of the parameters by
-# part. Without a start, `chances` guesses each component's items.
+# part with the `ties` that they know. Without a start, `chances` guesses each component's items.
 fit_member <- function(data, recipe, settings, from = NULL) {
   check_memory(
     member_bytes(recipe, length(data$counts)), "This mixture", "Use fewer `components` or items."
@@ -73,14 +96,8 @@ fit_member <- function(data, recipe, settings, from = NULL) {
     independent_start(data, shape$components, from$chances %||% few_kinds(data, shape$components))
   has_blocks <- any(from$block > 0) && has_interactions(shape)
   block <- if (has_blocks) from$block else similarity_blocks(data, start, shape)
-  parts <- c(
-    quality_parts(data, start, shape, recipe$shrinkage),
-    similarity_parts(data, start, shape, recipe, block)
-  )
-  parts <- Filter(function(part) length(part$start) > 0, parts)
-  for (name in intersect(names(parts), names(from$values))) {
-    parts[[name]]$start <- from$values[[name]]
-  }
+  data$ties <- member_ties(data, start, block)
+  parts <- member_parts(data, start, recipe, block, from)
   sizes <- lengths(lapply(parts, `[[`, "start"))
   join <- function(name) unlist(Map(rep_len, lapply(parts, `[[`, name), sizes), FALSE, FALSE)
   ridge <- join("ridge")
@@ -89,7 +106,7 @@ fit_member <- function(data, recipe, settings, from = NULL) {
     metric = data$n / (join("curvature") + 2 * ridge), centre = stats::qlogis(data$frequency),
     pseudo_count = MIXTURE_PRIOR$pseudo_count, discount = MIXTURE_PRIOR$discount,
     own = recipe$shrinkage * MIXTURE_PRIOR$own,
-    repulsion = if (shape$rank > 0) recipe$repulsion else 0
+    repulsion = repulsion_weights(if (shape$rank > 0) recipe$repulsion else 0, data$ties, length(block))
   ), settings)
   if (run$status == "impossible") abort("numerical", "A mixture's start rules out a set.")
   values <- Map(function(size, end) run$iterate[(end - size + 1):end], sizes, cumsum(sizes))
@@ -100,8 +117,8 @@ fit_member <- function(data, recipe, settings, from = NULL) {
       weights = proportions(exp(values$share[by_share] - max(values$share))), block = block,
       similarity = run$components$similarity
     ),
-    trace = run$trace, status = run$status, gradient = run$gradient,
-    state = list(start = start, block = block, values = values)
+    trace = run$trace, status = run$status,
+    state = list(start = start, block = block, values = values, ties = data$ties$key)
   )
 }
 
@@ -120,12 +137,12 @@ merged_chances <- function(chances, weights, count) {
   unname(rowsum(weights * chances, groups) / c(rowsum(weights, groups)))
 }
 
-# Up to this many components are few enough to describe one by one.
-MOST_SEGMENTS <- 8
+# Up to this many components are few: each count is tried, and a random start is not trusted.
+FEW_COMPONENTS <- 8
 
 # A random start with few components often misses a kind, which merging many does not.
 few_kinds <- function(data, count) {
-  if (!count %in% 2:MOST_SEGMENTS) return(NULL)
+  if (!count %in% 2:FEW_COMPONENTS) return(NULL)
   many <- independent_start(data, 4 * count)
   weights <- many$totals + MIXTURE_PRIOR$pseudo_count
   merged_chances(many$counts / weights, weights, count)

@@ -4,7 +4,8 @@
 #' and assigns sets to components and segments. `simulate()` draws exactly, as [dpp_sample()] does.
 #'
 #' `type = "component"` gives each component's chance of having drawn the set, taken as complete,
-#' and `"segment"` sums those within segments. An empty set gets their shares. Without `newdata`
+#' and `"segment"` the same for its [segments][dpp_segments]. An empty set gets their shares.
+#' Without `newdata`
 #' both assign the sets that were fitted.
 #'
 #' @inheritParams predict.dpp_kernel
@@ -42,25 +43,10 @@ predict.dpp_mixture <- function(object, newdata = NULL,
   if (type %in% PREDICTIONS) return(predict_model(mixture, newdata, type, size, unknown))
   if (!is.null(size)) abort("argument", "`type = \"%s\"` takes whole sets. Leave out `size`.", type)
   predict_for_sets(mixture$items, newdata %||% fitted_sets(mixture), type, unknown, function(sets) {
+    if (type == "segment") return(mixture_segment_chances(mixture, sets))
     chances <- component_chances(mixture, sets)
-    if (type == "segment") chances <- rowsum(chances, mixture$segment)
     structure(t(chances), dimnames = list(NULL, seq_len(nrow(chances))))
   })
-}
-
-# Components by sets.
-component_chances <- function(mixture, sets) {
-  check_memory(
-    32 * length(mixture$segment) * length(sets$sizes), "A matrix of sets by components",
-    "Assign fewer sets at once."
-  )
-  core_mixture_log_probabilities(prepared_mixture(mixture), sets, TRUE)
-}
-
-fitted_sets <- function(mixture) {
-  sets <- mixture[["sets"]]
-  if (is.null(sets)) abort("argument", "This mixture keeps no sets. Pass some as `newdata`.")
-  stats::setNames(expand_sets(sets, mixture$items), sets$names)
 }
 
 #' @rdname predict.dpp_mixture
@@ -77,13 +63,10 @@ augment.dpp_mixture <- function(x, data = NULL, newdata = NULL, unknown = c("err
   newdata <- newdata %||% data %||% fitted_sets(mixture)
   unknown <- check_choice(unknown, c("error", "drop"))
   sets <- compress_sets(newdata, mixture$items, unknown, "newdata")
-  components <- component_chances(mixture, sets)
-  segments <- t(rowsum(components, mixture$segment))
-  segment <- max.col(segments, "first")
+  assigned <- assignment_table(mixture_segment_chances(mixture, sets), sets)
   table <- data.frame(
-    set = seq_along(segment), size = sets$sizes, .logprob = model_log_probabilities(mixture, sets),
-    .segment = segment, .probability = segments[cbind(seq_along(segment), segment)],
-    .component = max.col(t(components), "first")
+    assigned[1:2], .logprob = model_log_probabilities(mixture, sets), assigned[3:4],
+    .component = max.col(t(component_chances(mixture, sets)), "first")
   )
   table$name <- set_names(newdata)
   table
@@ -93,9 +76,7 @@ augment.dpp_mixture <- function(x, data = NULL, newdata = NULL, unknown = c("err
 #' @export
 coef.dpp_mixture <- function(object, ...) {
   check_no_dots(...)
-  mixture <- check_mixture(object)
-  chance <- segment_profiles(mixture)$chance
-  structure(chance, dimnames = list(seq_len(nrow(chance)), as.character(mixture$items)))
+  labelled_chances(mixture_segments(check_mixture(object)))
 }
 
 # A mixture that still describes its data, which a conditioned one does not.

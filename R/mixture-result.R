@@ -1,7 +1,7 @@
 # From fitted members to the object that the user gets.
 
 # `record` has the `items`, `data` and `call` to keep, the sets as `given` and as `counted`, and the
-# number of `segments` if that is fixed.
+# `segments`, or else the number of `groups` of components that stand for them.
 assemble_mixture <- function(fits, record, search = NULL) {
   members <- lapply(fits, function(fit) {
     replace(fit$member, "weights", list(fit$member$weights / length(fits)))
@@ -13,23 +13,36 @@ assemble_mixture <- function(fits, record, search = NULL) {
   prepared <- prepare_members(members, empty)
   filled <- sum(sets$weights * core_mixture_log_probabilities(prepared, sets, FALSE))
   weights <- unlist(lapply(members, `[[`, "weights"))
-  kinds <- record$segments %||% min(search$kinds %||% length(members[[1]]$weights), MOST_SEGMENTS)
-  groups <- seq_along(weights)
-  if (kinds < length(weights)) {
-    groups <- group_components(nonempty_moments(prepared)$inclusion, weights, kinds)
-  }
-  segment <- match(groups, order(-rowsum(weights, groups))) # from the largest down
+  segment <- component_segments(nonempty_moments(prepared)$inclusion, weights, record)
   statuses <- vapply(fits, `[[`, "", "status")
   mixture <- trust_kernel(new_dpp_mixture(
     record$items, members, empty, segment, call = record$call, data = data, sets = record$given,
     loglik = filled / data$effective_n + data$sizes[1] * log(empty),
     status = c(setdiff(statuses, "converged"), "converged")[1], settings = recipe_table(fits),
     trace = as.data.frame(fits[[1]]$trace[, c("loglik", "objective", "seconds"), drop = FALSE]),
-    search = search$table, held_out_gain = search$gain %||% NA_real_,
+    segments = record$segments, search = search$table, held_out_gain = search$gain %||% NA_real_,
     held_out_se = search$se %||% NA_real_, repeats = record$counted$repeats
   ))
   cached(mixture, "prepared", prepared)
   mixture
+}
+
+# Each component joins the segment whose taste is nearest, but first each segment gets one.
+component_segments <- function(chances, weights, record) {
+  if (is.null(record$segments)) {
+    groups <- seq_along(weights)
+    if (record$groups < length(weights)) groups <- group_components(chances, weights, record$groups)
+    return(match(groups, order(-rowsum(weights, groups)))) # from the largest down
+  }
+  taste <- function(x) sqrt(x / pmax(rowSums(x), .Machine$double.xmin))
+  likeness <- core_product(taste(chances), taste(record$segments$chance), transpose_b = TRUE)
+  segment <- max.col(likeness, "first")
+  for (step in seq_len(min(dim(likeness)))) {
+    best <- arrayInd(which.max(likeness), dim(likeness))
+    segment[best[1]] <- best[2]
+    likeness[best[1], ] <- likeness[, best[2]] <- -1
+  }
+  segment
 }
 
 recipe_table <- function(fits) {
@@ -48,7 +61,7 @@ describe_search <- function(search, workers, counted) {
   table <- recipe_table(search$candidates)
   table$held_out <- vapply(search$candidates, function(candidate) mean_of(candidate$logs), 0)
   table$chosen <- seq_len(nrow(table)) %in% unlist(lapply(search$chosen, `[[`, "number"))
-  c(list(table = table, kinds = search$kinds), search_gain(search, workers, counted))
+  c(list(table = table), search_gain(search, workers, counted))
 }
 
 # The `gain` of the search's choice and its `se`. An empty set gains nothing, since the baseline

@@ -4,16 +4,17 @@
 KERNEL_RIVAL <- list(items = 1000, work = 1e8)
 
 # A symmetric kernel is no rival where the sizes vary more than a Poisson's, nor can it be learned
-# from fewer sets than items.
+# from fewer sets than items. Neither may stand in for a tie that it cannot express.
 plain_recipes <- function(recipe, data, best) {
   plain <- utils::modifyList(recipe, list(components = 1, repulsion = Inf, attraction = Inf))
   sizes <- data$sets$sizes
   size <- stats::cov.wt(cbind(sizes), data$sets$weights, method = "ML")
   may_win <- all(
     size$cov <= size$center || best$recipe$components == 1, sum(sizes^3) <= KERNEL_RIVAL$work,
-    length(data$counts) %in% 2:KERNEL_RIVAL$items, length(data$counts) <= data$n
+    length(data$counts) %in% 2:KERNEL_RIVAL$items, length(data$counts) <= data$n,
+    data$ties$odds < 1
   )
-  if (may_win) list(c(plain, kernel = TRUE), plain) else list(plain)
+  c(if (may_win) list(c(plain, kernel = TRUE)), if (nrow(data$ties) == 0) list(plain))
 }
 
 baseline_member <- function(data) {

@@ -16,8 +16,9 @@ MIXTURE_SEARCH <- list(
   )
 )
 
-# The ladders and the first recipe, under what the user has fixed.
-search_space <- function(fixed, n_items) {
+# The ladders and the first recipe, under what the user has fixed. A part that one of the `ties`
+# needs is not left out.
+search_space <- function(fixed, n_items, ties = NULL) {
   ladders <- MIXTURE_SEARCH$ladders
   recipe <- c(MIXTURE_SEARCH$first, list(
     rank = min(fixed$rank %||% MIXTURE_SEARCH$rank, n_items), skew_rank = fixed$skew_rank %||% Inf
@@ -27,6 +28,8 @@ search_space <- function(fixed, n_items) {
   }
   ladders$repulsion <- with_rank(ladders$repulsion, fixed$rank)
   ladders$attraction <- with_rank(ladders$attraction, fixed$skew_rank)
+  if (is.null(fixed$rank) && any(ties$odds < 1)) ladders$repulsion[1] <- MIXTURE_TIES$only
+  if (is.null(fixed$skew_rank) && any(ties$odds > 1)) ladders$attraction <- ladders$attraction[-1]
   is_affordable <- function(count) {
     member_bytes(replace(recipe, "components", count), n_items) < memory_budget() / 4
   }
@@ -115,8 +118,8 @@ walk_ladders <- function(search, space) {
   if (best$recipe$components == space$recipe$components) {
     best <- ascend_ladder(search, best, "components", counts, 1)
   }
-  if (length(counts) == 1 || best$recipe$components > MOST_SEGMENTS) return(best)
-  fewest_components(search, best, seq(1, MOST_SEGMENTS, by = 1))
+  if (length(counts) == 1 || best$recipe$components > FEW_COMPONENTS) return(best)
+  fewest_components(search, best, seq(1, FEW_COMPONENTS, by = 1))
 }
 
 # Of the average of those candidates that have been scored.
@@ -154,7 +157,7 @@ worthwhile_members <- function(search, best, space) {
   weights <- search$weights
   chosen <- with_new_starts(search, best, space, MIXTURE_SEARCH$members - 1)
   gain_over <- function(fewer) stats::weighted.mean(log_mean(chosen) - log_mean(fewer), weights)
-  if (best$recipe$components <= MOST_SEGMENTS && gain_over(list(best)) <= 0) return(list(best))
+  if (best$recipe$components <= FEW_COMPONENTS && gain_over(list(best)) <= 0) return(list(best))
   last_gain <- mean(vapply(seq_along(chosen), function(m) gain_over(chosen[-m]), 0))
   qualities <- sum(lengths(lapply(chosen, function(candidate) candidate$member$log_quality)))
   is_small <- 2 * qualities <= MIXTURE_SEARCH$most_qualities
@@ -162,24 +165,15 @@ worthwhile_members <- function(search, best, space) {
   c(chosen, rep(list(chosen[[2]]["recipe"]), length(chosen)))
 }
 
-# The fewest components that are not ruled out beside `best`.
-needed_components <- function(candidates, best, weights) {
-  is_possible <- function(other) {
-    !is_clear_gain(best$logs, other$logs, weights, MIXTURE_SEARCH$decisive)
-  }
-  min(vapply(Filter(is_possible, candidates), function(other) other$recipe$components, 0))
-}
-
-# list(candidates, chosen, kinds). Those `chosen` are to be fitted to all sets and averaged; some
-# may be no more than a recipe. `kinds` is the number of segments to describe.
+# list(candidates, chosen). Those `chosen` are to be fitted to all sets and averaged; some
+# may be no more than a recipe.
 search_mixture <- function(workers, data, fixed, on_progress) {
-  space <- search_space(fixed, length(data$counts))
+  space <- search_space(fixed, length(data$counts), data$ties)
   search <- list2env(list(
     workers = workers, weights = workers$validation$weights, candidates = list(),
     on_progress = on_progress
   ))
   best <- walk_ladders(search, space)
-  kinds <- needed_components(search$candidates, best, search$weights)
   chosen <- choose_members(search, best, space, fixed)
   for (rival in if (length(unlist(fixed)) == 0) plain_recipes(space$recipe, data, best)) {
     other <- candidate_for(search, rival)
@@ -188,5 +182,5 @@ search_mixture <- function(workers, data, fixed, on_progress) {
     if (isTRUE(other$beats_baseline)) break
   }
   candidates <- lapply(search$candidates, `[`, c("recipe", "logs"))
-  list(candidates = candidates, chosen = chosen, kinds = kinds)
+  list(candidates = candidates, chosen = chosen)
 }

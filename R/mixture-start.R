@@ -1,18 +1,6 @@
 # Where a member's fit starts. Each part of its parameters has a `start`, a `ridge`, and the
 # likelihood's rough `curvature`; src/core/mixture/objective.h gives their order.
 
-# Penalties weigh against the total log-likelihood, so they fade as the data grows.
-MIXTURE_PRIOR <- list(
-  base = 0.25, # the ridge that holds an item's overall quality near its frequency
-  scale = 0.1, # on a component's overall quality, which sets the size of its sets
-  own = 2.5, # times `shrinkage`, on what an item's quality does in one component alone
-  taste = 3.5, # times `shrinkage`, on the low-rank part, through which components share tastes
-  tastes = 8, # the rank of that part
-  skew_factors = 10, # times `attraction`, on the factors of a skew part of low rank
-  discount = 0.6, # taken off the count of each pair
-  pseudo_count = 0.5 # of sets in each component, and of empty sets
-)
-
 # A zero in the similarity is a stationary point, so its parts start with some noise.
 MIXTURE_START <- list(
   em_steps = 15, merged_em_steps = 2, spread = 0.5, repulsion_spread = 0.05, factor_spread = 0.2,
@@ -68,7 +56,8 @@ similarity_parts <- function(data, start, shape, recipe, block) {
   curvature <- data$counts / 16 + 1
   list(
     repulsion = parameter_part(
-      repulsion_start(pairs, length(block), shape$rank), 0, curvature + 2 * recipe$repulsion
+      repulsion_start(pairs, length(block), shape$rank) * (recipe$repulsion < MIXTURE_TIES$only), 0,
+      curvature + 2 * repulsion_weights(recipe$repulsion, data$ties, length(block))
     ),
     factors = parameter_part(
       normal_matrix(length(block), 2 * shape$pairs, MIXTURE_START$factor_spread),

@@ -1,42 +1,106 @@
-dpp_segments <- function(x, segments = NULL) {
+#' Find segments and pairs that can go into a report
+#'
+#' Sorts baskets, playlists or answers into a few kinds, and finds the pairs of items that go
+#' together, or replace each other, within those kinds. It reports only what the data supports:
+#' independent items give one segment and no pair. Neither the seed nor the order of the sets
+#' changes the result. [dpp_mixture()] prints the same segments, and also predicts.
+#'
+#' @section Segments:
+#' Within a segment items are independent, *given the size of the set* (Rost 1990). Sets that differ
+#' only in size therefore share a segment, and dropping small or empty sets makes no new one.
+#'
+#' The sets are halved at random, twice, and segments are grown in each half on its own. A split
+#' counts only if it predicts the other half clearly better. It makes no segment if it is all about
+#' one pair of items, or about the size of the sets. Where the gains end abruptly, the data has
+#' that many kinds. More often tastes vary by degrees, and no count is the true one. The count that
+#' recurs best between the halves is then shown, the print says that it is a choice, and `segments`
+#' gives any other.
+#'
+#' A segment's *stability* is the correlation to expect between its memberships and those of its
+#' match in another sample of the same size. Above 0.9 you would find it again almost unchanged, and
+#' below 0.7 you should not rely on it. An item is *distinctive* if the segment holds it at least
+#' 1.2 times as often as other sets do, both outright and for its size, and beyond chance at a level
+#' of 1% for all items together.
+#'
+#' @section Pairs:
+#' A pair's *lift* is how often it occurs, over how often it is expected given the segments and the
+#' sizes of the sets. All pairs are examined, in any catalogue. One is listed if its lift is at
+#' least 5% from 1, and beyond chance at a level of 1% for all pairs together. It must also stand
+#' out from how its two items meet all others. Each has a 95% interval. A pair that only just made
+#' the list was more likely lucky than not, so its true lift tends to be nearer to 1.
+#'
+#' @inheritParams dpp_mixture
+#' @param x Sets, as for [dpp_mixture()], or a mixture that was fitted to some.
+#' @param segments The number of segments, up to 64. By default the data decides, or a mixture gives
+#'   its own.
+#' @param ... Must be empty.
+#' @return A list of class `dpp_segments`, with the methods in [summary.dpp_segments()]. Its part
+#'   `search` has a row for each count of `segments` that was tried, with the held-out `gain` in
+#'   log-likelihood over the row before and its standard `error`, the `recurrence` between halves of
+#'   the least stable segment, the squared distance `gap` between the nearest two, and whether one
+#'   `has_pair` as all that it favours.
+#' @references Rost, J. (1990). Rasch models in latent classes: an integration of two approaches to
+#'   item analysis. *Applied Psychological Measurement*, 14(3), 271-282.
+#' @examples
+#' baskets <- read_subsets(system.file("extdata", "shoppers.csv", package = "dppkit"))
+#' segments <- dpp_segments(baskets)
+#' segments
+#' plot(segments)
+#' dpp_segments(baskets, segments = 2)
+#'
+#' # Five letters at random have nothing to find.
+#' dpp_segments(lapply(1:500, function(i) sample(letters, 5)))
+#' @export
+dpp_segments <- function(x, segments = NULL, ...,
+                         repeats = c("auto", "counts", "weights", "copies")) {
+  check_required("x")
+  check_no_dots(...)
+  if (!is.null(segments)) segments <- check_count(segments, 1, MOST_SEGMENTS)
+  source <- segment_source(x)
+  if (missing(repeats)) repeats <- source$repeats %||% "auto"
+  found <- if (is.null(segments) && identical(repeats, source$repeats)) source$segments
+  if (is.null(found)) {
+    if (!any(source$sets$sizes > 0 & (source$sets$weights %||% 1) > 0)) {
+      abort("data", "There is nothing to segment: `x` has no set that holds an item.")
+    }
+    found <- find_segments(counted_sets(source$sets, repeats), source$items, segments)
+  }
+  found$sets <- source$sets
+  found
+}
+
+# Beyond this the halves take long, and nobody reads the result.
+MOST_SEGMENTS <- 64
+
+# The `items` and kept `sets` of `x`; and from a fit, its `repeats` and its own `segments`.
+segment_source <- function(x) UseMethod("segment_source")
+
+#' @export
+segment_source.default <- function(x) {
   x <- as_training_sets(x)
-  find_segments(suppressWarnings(counted_sets(compress_sets(x))), item_names(x), segments)
+  list(items = item_names(x), sets = kept_sets(x))
 }
 
 # The segments of the `counted` sets: `wanted` of them, or as many as the sets support.
 find_segments <- function(counted, items, wanted = NULL) {
   on.exit(close_progress())
-  problem <- if (!identical(wanted, 1)) segment_problem(counted)
+  problem <- if (!isTRUE(wanted == 1)) segment_problem(counted)
   found <- if (is.null(problem)) {
     count <- wanted %||% 1
     list(stability = rep(as.double(count == 1), count), is_choice = FALSE)
   } else {
     search <- grow_segments(problem, wanted)
     chosen <- list(row = nrow(search$table), is_choice = TRUE)
-    if (is.null(wanted)) chosen <- choose_segments(search)
+    if (is.null(wanted)) chosen <- choose_segments(search$table)
     c(
       finish_segments(problem, search$steps[[chosen$row]], search$table$segments[chosen$row]),
       list(is_choice = chosen$is_choice, search = search$table)
     )
   }
   classes <- class_memberships(found, counted$sets)
-  memberships <- segment_memberships(found, counted$sets)
-  structure(c(
-    list(format_version = FORMAT_VERSION, items = items),
-    profile_segments(counted, memberships, found$stability), found,
-    list(is_given = !is.null(wanted), pairs = find_pairs(counted, classes), n = counted$n)
-  ), class = "dpp_segments")
-}
-
-# Classes by sets. With too little data there are no classes, and the segments are all alike.
-class_memberships <- function(segments, sets) {
-  classes <- segments$classes
-  count <- length(segments$stability)
-  if (is.null(classes)) return(matrix(1 / count, count, length(sets$sizes)))
-  core_segments_assign(sets, classes, size_basis(classes$scale, max(sets$sizes, 1)))
-}
-
-segment_memberships <- function(segments, sets) {
-  classes <- class_memberships(segments, sets)
-  unname(grouped_memberships(classes, segments$classes$segment %||% seq_len(nrow(classes))))
+  new_dpp_segments(items, c(
+    profile_segments(counted, as_segments(found, classes), found$stability), found,
+    list(is_given = !is.null(wanted), pairs = find_pairs(counted, classes)),
+    list(data = with_sample_sizes(list(), counted))
+  ))
 }

@@ -2,11 +2,12 @@
 # number, which the two items of a pair share, or 0 if it is left out.
 
 SEGMENT_PROBLEM <- list(
+  most_sets = 1e5, # different ones; more would cost time and move no segment
   halvings = 2, # each gives two independent samples
   least_sightings = 12, # a rarer item says too little about a segment,
   least_cover = 0.5, # unless the others make up less than this share of what the sets hold
   work = 1e6, # the features times the largest size may be this, or else the total size of the sets
-  tolerance = 4e-5 # a fit ends when an iteration gains less than this for each set
+  tolerance = 1e-5 # a fit ends when an iteration gains less than this for each item of a set
 )
 
 # Ridges on the total log-likelihood. Held-out sets are also scored with the classes' differences
@@ -16,30 +17,34 @@ SEGMENT_PRIOR <- list(quality = 0.35, slope = 0.5, pseudo_count = 1, shrinkages 
 # The input of core_segments_fit(), whose `weights` has a column for each half of the sets; or NULL
 # if there is too little to fit.
 segment_problem <- function(counted) {
+  counted <- with_fixed_seed(thin_sets(counted))
   sets <- counted$sets
   feature <- common_features(sets)
   sizes <- feature_sizes(sets, feature)
-  halves <- do.call(cbind, halve_sets(counted))
+  halves <- with_fixed_seed(replicate(SEGMENT_PROBLEM$halvings, halve_sets(counted), FALSE))
+  halves <- do.call(cbind, halves)
   if (any(colSums(halves[sizes > 1, , drop = FALSE] > 0) == 0) || max(feature) < 3) return(NULL)
   scale <- size_scale(sizes[sizes > 1], sets$weights[sizes > 1])
   c(SEGMENT_PRIOR, list(
     sets = sets, feature = feature, weights = halves, scale = scale,
     basis = size_basis(scale, max(sizes)), are_counts = counted$are_counts,
-    tolerance = SEGMENT_PROBLEM$tolerance * sum(sets$weights[sizes > 1]) / 2
+    tolerance = SEGMENT_PROBLEM$tolerance * sum(sets$weights * sizes) / 2
   ))
 }
 
-# The weights of both halves of each halving. The sets come in a canonical order and the seed is
-# fixed, so that the segments depend on nothing but the data.
+# The sets come in a canonical order, so the segments then depend on nothing but the data.
+with_fixed_seed <- function(code) with_seed(1, code, c("Mersenne-Twister", "Inversion", "Rejection"))
+
+thin_sets <- function(counted) {
+  kept <- SEGMENT_PROBLEM$most_sets / length(counted$sets$sizes)
+  if (kept < 1) counted$sets <- hold_out(counted, kept)$validation
+  counted
+}
+
+# The weights of two halves.
 halve_sets <- function(counted) {
-  weights <- counted$sets$weights
-  copies <- if (counted$are_counts) weights else rep(1, length(weights))
-  with_seed(1, kind = c("Mersenne-Twister", "Inversion", "Rejection"), {
-    lapply(seq_len(SEGMENT_PROBLEM$halvings), function(halving) {
-      half <- weights / copies * stats::rbinom(length(copies), copies, 0.5)
-      cbind(half, weights - half, deparse.level = 0)
-    })
-  })
+  half <- drawn_weights(counted, 1 / 2)
+  cbind(half, counted$sets$weights - half, deparse.level = 0)
 }
 
 # For each column of the weights, that of the other half.

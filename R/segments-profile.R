@@ -3,6 +3,9 @@
 # An item is distinctive only if the segment holds it this many times as often as others would.
 LEAST_DISTINCTION <- 1.2
 
+# A segment that is less stable than this is no more than this sample's, and so are its items.
+LEAST_STABILITY <- 0.7
+
 # The `share` of the non-empty sets in each segment; as segments by items, the `chance` that a set
 # holds the item; and for each segment the positions of its `distinctive` items, the best first.
 profile_segments <- function(counted, memberships, stability) {
@@ -21,7 +24,7 @@ profile_segments <- function(counted, memberships, stability) {
   deviance <- 2 * (term(observed, usual) + term(hidden(observed), hidden(usual)))
   bound <- stats::qchisq(2 * EVIDENCE_LEVEL / length(observed), 1, lower.tail = FALSE)
   is_clear <- observed > LEAST_DISTINCTION * usual & deviance * sharpness / (1 - share) > bound &
-    stability >= SEGMENT_SEARCH$barely_recurring
+    stability >= LEAST_STABILITY
   distinctive <- lapply(seq_along(share), function(segment) {
     clear <- which(is_clear[segment, ])
     clear[order(-deviance[segment, clear])]
@@ -39,7 +42,11 @@ segment_lifts <- function(profile) {
 # For each segment, the positions of up to `n` items to name it by. A lone segment has nothing to
 # differ from, and gets its commonest items.
 leading_items <- function(profile, n) {
-  leading <- profile$distinctive
-  if (length(leading) == 1) leading <- list(order(-profile$chance)[seq_len(sum(profile$chance > 0))])
-  lapply(leading, utils::head, n)
+  if (length(profile$share) == 1) return(list(commonest_items(profile, n)))
+  lapply(profile$distinctive, utils::head, n)
+}
+
+commonest_items <- function(profile, n) {
+  chances <- c(profile$share %*% profile$chance)
+  utils::head(order(-chances), min(n, sum(chances > 0)))
 }

@@ -3,6 +3,7 @@
 
 SEGMENT_STEP <- list(
   margin = 2, # a gain is clear at this many standard errors
+  other_splits = 3, # that a half tries when its first one fails
   least_gap = 0.75, # closer classes have one taste: a set's items tell them apart under 2 in 3 times
   pair_share = 0.85, # a split is about a few items if they hold this much of what it tells,
   telling_items = 8, # summed over this many items, since the rest is noise
@@ -10,10 +11,9 @@ SEGMENT_STEP <- list(
   exclusive_lift = 0.25 # items exclude each other below this
 )
 
-# The `fits` to all halves after `extra` classes of each start are split, with the `feature` that
-# they see, their number of `tastes`, and each one's `logs` of the sets.
-fit_step <- function(problem, starts, extra) {
-  fits <- core_segments_fit(problem, starts, extra)
+# The `fits` to all halves, with the `feature` that they see, their number of `tastes`, and each
+# one's `logs` of the sets.
+new_step <- function(problem, fits) {
   held_out <- problem$weights[, other_halves(problem)]
   best <- which.max(add_up(Map(function(fit, j) held_out[, j] %*% fit$logs, fits, seq_along(fits))))
   tastes <- vapply(fits, function(fit) max(group_classes(fit, h = SEGMENT_STEP$least_gap)), 0)
@@ -21,6 +21,26 @@ fit_step <- function(problem, starts, extra) {
     fits = fits, feature = problem$feature, tastes = floor(stats::median(tastes)),
     logs = vapply(fits, function(fit) fit$logs[, best], held_out[, 1])
   )
+}
+
+refitted_step <- function(problem, starts) new_step(problem, core_segments_fit(problem, starts, 0, 0))
+
+# The step with `extra` more classes, and its gain. Where one half gains clearly and another loses,
+# noise has led that one to split the wrong class. It then tries others, and keeps its best fit.
+next_step <- function(problem, last, extra) {
+  with_gain <- function(step) c(step, step_gain(problem, step, last))
+  step <- with_gain(new_step(problem, core_segments_fit(problem, last$fits, extra, 0)))
+  lost <- which(step$each < 0)
+  others <- min(SEGMENT_STEP$other_splits, nrow(last$fits[[1]]$gaps) - extra)
+  if (length(lost) == 0 || others == 0 || !is_clear_step(max(step$each), step$error)) return(step)
+  fits <- step$fits
+  again <- replace(problem, "weights", list(problem$weights[, lost, drop = FALSE]))
+  for (passed in seq_len(others)) {
+    tried <- core_segments_fit(again, last$fits[lost], extra, passed)
+    is_better <- field_of(tried, "objective") > field_of(fits[lost], "objective")
+    fits[lost[is_better]] <- tried[is_better]
+  }
+  with_gain(new_step(problem, fits))
 }
 
 # Each class's segment: `k` of them, or as many as are further apart than `h`.
@@ -32,7 +52,8 @@ group_classes <- function(fit, k = NULL, h = NULL) {
 }
 
 grouped_memberships <- function(memberships, group) {
-  if (max(group) == length(group)) memberships[order(group), , drop = FALSE] else rowsum(memberships, group)
+  if (anyDuplicated(group)) return(unname(rowsum(memberships, group)))
+  if (is.unsorted(group)) memberships[order(group), , drop = FALSE] else memberships
 }
 
 # Between the segments of two fits, over the sets. One that is the same for all sets has none.
@@ -45,15 +66,25 @@ correlate_memberships <- function(a, b, sets) {
   core_product(scale_columns(standardise(a), shares), standardise(b), transpose_b = TRUE)
 }
 
-# How well the least stable of `count` segments is matched in the other half.
-step_recurrence <- function(step, count, sets) {
-  halves <- lapply(step$fits, function(fit) {
-    grouped_memberships(fit$memberships, group_classes(fit, count))
-  })
-  mean(vapply(seq(1, length(halves), 2), function(j) {
-    matches <- correlate_memberships(halves[[j]], halves[[j + 1]], sets)
+# Of `count` segments: the `recurrence` of the one that is matched worst in the other half, the
+# `gap` between the tastes of the nearest two, and whether one `has_pair` as all that it favours.
+judge_step <- function(step, count, problem) {
+  groups <- lapply(step$fits, group_classes, count)
+  halves <- Map(function(fit, group) grouped_memberships(fit$memberships, group), step$fits, groups)
+  recurrences <- vapply(seq(1, length(halves), 2), function(j) {
+    matches <- correlate_memberships(halves[[j]], halves[[j + 1]], problem$sets)
     min(apply(matches, 1, max), apply(matches, 2, max))
-  }, 0))
+  }, 0)
+  gaps <- mapply(function(fit, group) min(fit$gaps[outer(group, group, "!=")]), step$fits, groups)
+  narrowness <- mapply(function(fit, group) {
+    max(apply(rowsum(pmax(fit$deviances, 0) + ACCURACY, group), 1, function(favour) {
+      sum(proportions(utils::head(-sort(-favour), SEGMENT_STEP$telling_items))[1:2])
+    }))
+  }, step$fits, groups)
+  list(
+    recurrence = mean(recurrences), gap = mean(gaps),
+    has_pair = stats::median(narrowness) > SEGMENT_STEP$pair_share
+  )
 }
 
 # The held-out `gain` of one step over another with its `error`, and the gain of `each` fit.
@@ -74,7 +105,8 @@ is_clear_step <- function(gain, error) gain > SEGMENT_STEP$margin * error + ACCU
 # pair, perhaps with a second partner of the leading item; or alternatives that exclude each other,
 # such as the answers to one question.
 features_behind <- function(problem, fits, previous) {
-  rises <- Map(function(new, old) pmax(new$deviances - old$deviances, 0), fits, previous)
+  told <- function(fit) colSums(abs(fit$deviances))
+  rises <- Map(function(new, old) pmax(told(new) - told(old), 0), fits, previous)
   tops <- lapply(rises, function(rise) utils::head(order(-rise), SEGMENT_STEP$telling_items))
   telling <- unique(unlist(tops))
   together <- core_pair_counts(problem$sets, match(telling, problem$feature))

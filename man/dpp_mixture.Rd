@@ -61,7 +61,8 @@ set over independent items, among which the empty set has a chance of its own. W
 won by luck on those sets is taken off. Both are 0 if the result is independent items. They
 describe the fit to four fifths of the sets, and the fit to all tends to gain a little more.
 \item \code{repeats}: what weights and equal sets were taken to mean.
-\item \code{segment}: each component's segment.
+\item \code{segments}: what describes the sets. \code{\link[=dpp_segments]{dpp_segments()}} takes it out.
+\item \code{segment}: for each component, the segment whose taste is nearest.
 }
 }
 \description{
@@ -97,27 +98,15 @@ all sets.
 
 Items that never occur, and the empty set, keep a small probability. \code{\link[=set.seed]{set.seed()}} fixes the
 result.
-
-An average has many components, some nearly alike. They are grouped into \emph{segments}, as few as
-the held-out sets allow and at most eight, and those are printed and plotted. Give \code{components}
-to get exactly that many segments, each of them one component unless \code{members} is above 1.
 }
 
-\section{Weights and repeated sets}{
+\section{Segments and pairs}{
 
-A set that is on both sides of a split makes noise look like a gain, so it matters which sets
-were seen independently. \code{repeats = "auto"} looks at the sets that are too improbable to be drawn
-twice, and that differ from every other set in more than one item.
-\itemize{
-\item Weights that are not whole are sampling weights. So are whole ones, with a message, if those
-improbable sets have weights above 1. They are counts if these have weight 1, or if the rows
-are a table that lists each set once. Where neither shows, a warning of class
-\code{dppkit_warning_weights} says so.
-\item Equal rows are copies if the improbable sets recur, or if the counts of 20 or more different
-sets have a common factor. That draws a warning of class \code{dppkit_warning_repeats}. Otherwise
-they are separate observations. With about ten items or fewer no set is improbable enough, so
-uneven copies go unnoticed unless you say \code{repeats = "copies"}.
-}
+An average that predicts well has a hundred overlapping components, which make a poor
+description. So the fit also holds the result of \code{\link[=dpp_segments]{dpp_segments()}}, and prints, plots and tidies
+that. It is made to agree with the pairs that are listed there: their entries of \code{S} are hardly
+penalised. Give \code{components} to get exactly that many segments. Above 64 they are the components
+themselves, which are not tested.
 }
 
 \examples{

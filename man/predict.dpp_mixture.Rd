@@ -77,7 +77,8 @@ and assigns sets to components and segments. \code{simulate()} draws exactly, as
 }
 \details{
 \code{type = "component"} gives each component's chance of having drawn the set, taken as complete,
-and \code{"segment"} sums those within segments. An empty set gets their shares. Without \code{newdata}
+and \code{"segment"} the same for its \link[=dpp_segments]{segments}. An empty set gets their shares.
+Without \code{newdata}
 both assign the sets that were fitted.
 }
 \examples{

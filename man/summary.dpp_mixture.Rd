@@ -7,7 +7,7 @@
 \alias{glance.dpp_mixture}
 \title{See the segments, substitutes and complements of a mixture}
 \usage{
-\method{summary}{dpp_mixture}(object, n = 8, ...)
+\method{summary}{dpp_mixture}(object, n = 8, ..., by = NULL)
 
 \method{print}{dpp_mixture}(x, ...)
 
@@ -25,32 +25,31 @@
 
 \item{...}{Not used.}
 
+\item{by}{Names of columns of \code{\link[=set_data]{set_data()}}, such as a country or a weekday.}
+
 \item{x, object}{The result of \code{\link[=dpp_mixture]{dpp_mixture()}}.}
 
 \item{type}{Which table to give.}
 }
 \value{
-\code{summary()} gives a list with the tables \code{segments}, \code{substitutes}, \code{complements},
+\code{summary()} gives a list with the tables \code{segments}, \code{substitutes}, \code{complements}, \code{by},
 \code{sizes} and \code{overview}, which is \code{glance()}'s one row. \code{tidy()} gives a row for each of the
 \itemize{
-\item \code{"segments"}: its \code{share}, mean \code{size}, number of \code{components} and distinctive \code{items}.
-\item \code{"items"} in each segment: its \code{probability}, and its \code{lift}, which is its part of the
-segment's items over its part of all.
+\item \code{"segments"}, \code{"items"} or \code{"pairs"}, as \link[=summary.dpp_segments]{for segments}. Segments also
+have the number of their \code{components}.
 \item \code{"components"}: its \code{segment}, \code{member}, \code{share} and mean \code{size}.
-\item \code{"pairs"}: its \code{lift} and \code{correlation} within segments, and its count as \code{observed} and as
-\code{expected} from the segments alone.
 \item \code{"sizes"}: its \code{fitted} and \code{observed} share of the sets.
 }
 }
 \description{
-\code{print()} and \code{summary()} describe each segment by its share of the non-empty sets, their mean
-size and its most distinctive items. They then list the substitutes and complements that remain
-within segments: pairs that occur together less or more often than the segments and the sizes of
-sets explain.
+\code{print()} and \code{summary()} say what the mixture gains on held-out sets, and then show its segments
+and pairs. \code{\link[=dpp_segments]{dpp_segments()}} explains those, and \code{\link[=summary.dpp_segments]{summary.dpp_segments()}} their tables.
 }
 \details{
-Pairs are sought among the 100 commonest items. One is listed only if the model moves it by 5\%
-and its count departs that way by more than chance, at a level of 1\% for all pairs together.
+A conditioned mixture has no sets to describe, and one saved by dppkit 0.2.0 keeps the segments
+that it was saved with. Their segments are groups of components, with no stability and no test of
+their items. The pairs of a conditioned mixture are those that its similarity moves by 5\%, among
+its 100 likeliest items.
 }
 \examples{
 baskets <- read_subsets(system.file("extdata", "shoppers.csv", package = "dppkit"))

@@ -703,15 +703,16 @@ BEGIN_RCPP
 END_RCPP
 }
 // core_mixture_blocks
-SEXP core_mixture_blocks(SEXP compressed, SEXP counts, SEXP totals, int largest);
-RcppExport SEXP _dppkit_core_mixture_blocks(SEXP compressedSEXP, SEXP countsSEXP, SEXP totalsSEXP, SEXP largestSEXP) {
+SEXP core_mixture_blocks(SEXP compressed, SEXP counts, SEXP totals, int largest, SEXP tied);
+RcppExport SEXP _dppkit_core_mixture_blocks(SEXP compressedSEXP, SEXP countsSEXP, SEXP totalsSEXP, SEXP largestSEXP, SEXP tiedSEXP) {
 BEGIN_RCPP
     Rcpp::RObject rcpp_result_gen;
     Rcpp::traits::input_parameter< SEXP >::type compressed(compressedSEXP);
     Rcpp::traits::input_parameter< SEXP >::type counts(countsSEXP);
     Rcpp::traits::input_parameter< SEXP >::type totals(totalsSEXP);
     Rcpp::traits::input_parameter< int >::type largest(largestSEXP);
-    rcpp_result_gen = Rcpp::wrap(core_mixture_blocks(compressed, counts, totals, largest));
+    Rcpp::traits::input_parameter< SEXP >::type tied(tiedSEXP);
+    rcpp_result_gen = Rcpp::wrap(core_mixture_blocks(compressed, counts, totals, largest, tied));
     return rcpp_result_gen;
 END_RCPP
 }
@@ -1017,14 +1018,15 @@ BEGIN_RCPP
 END_RCPP
 }
 // core_segments_fit
-SEXP core_segments_fit(SEXP problem, Rcpp::List starts, int extra);
-RcppExport SEXP _dppkit_core_segments_fit(SEXP problemSEXP, SEXP startsSEXP, SEXP extraSEXP) {
+SEXP core_segments_fit(SEXP problem, Rcpp::List starts, int extra, int passed);
+RcppExport SEXP _dppkit_core_segments_fit(SEXP problemSEXP, SEXP startsSEXP, SEXP extraSEXP, SEXP passedSEXP) {
 BEGIN_RCPP
     Rcpp::RObject rcpp_result_gen;
     Rcpp::traits::input_parameter< SEXP >::type problem(problemSEXP);
     Rcpp::traits::input_parameter< Rcpp::List >::type starts(startsSEXP);
     Rcpp::traits::input_parameter< int >::type extra(extraSEXP);
-    rcpp_result_gen = Rcpp::wrap(core_segments_fit(problem, starts, extra));
+    Rcpp::traits::input_parameter< int >::type passed(passedSEXP);
+    rcpp_result_gen = Rcpp::wrap(core_segments_fit(problem, starts, extra, passed));
     return rcpp_result_gen;
 END_RCPP
 }
@@ -1578,7 +1580,7 @@ static const R_CallMethodDef CallEntries[] = {
     {"_dppkit_core_mixture_hidden_ranks", (DL_FUNC) &_dppkit_core_mixture_hidden_ranks, 2},
     {"_dppkit_core_mixture_draws", (DL_FUNC) &_dppkit_core_mixture_draws, 2},
     {"_dppkit_core_mixture_em", (DL_FUNC) &_dppkit_core_mixture_em, 5},
-    {"_dppkit_core_mixture_blocks", (DL_FUNC) &_dppkit_core_mixture_blocks, 4},
+    {"_dppkit_core_mixture_blocks", (DL_FUNC) &_dppkit_core_mixture_blocks, 5},
     {"_dppkit_core_mixture_pair_counts", (DL_FUNC) &_dppkit_core_mixture_pair_counts, 2},
     {"_dppkit_core_mixture_optimize", (DL_FUNC) &_dppkit_core_mixture_optimize, 3},
     {"_dppkit_core_rnm_newton", (DL_FUNC) &_dppkit_core_rnm_newton, 6},
@@ -1604,7 +1606,7 @@ static const R_CallMethodDef CallEntries[] = {
     {"_dppkit_core_sketch_scale", (DL_FUNC) &_dppkit_core_sketch_scale, 4},
     {"_dppkit_core_ridge_leverage", (DL_FUNC) &_dppkit_core_ridge_leverage, 3},
     {"_dppkit_core_run_chain", (DL_FUNC) &_dppkit_core_run_chain, 7},
-    {"_dppkit_core_segments_fit", (DL_FUNC) &_dppkit_core_segments_fit, 3},
+    {"_dppkit_core_segments_fit", (DL_FUNC) &_dppkit_core_segments_fit, 4},
     {"_dppkit_core_segments_assign", (DL_FUNC) &_dppkit_core_segments_assign, 3},
     {"_dppkit_core_segments_profile", (DL_FUNC) &_dppkit_core_segments_profile, 2},
     {"_dppkit_core_segments_pairs", (DL_FUNC) &_dppkit_core_segments_pairs, 5},

@@ -20,7 +20,7 @@ MixtureShape read_mixture_shape(SEXP shape) {
 MixturePrior read_mixture_prior(SEXP problem) {
   return {view_vector(field(problem, "ridge")), view_vector(field(problem, "centre")),
           number_in(problem, "pseudo_count"),   number_in(problem, "own"),
-          number_in(problem, "discount"),       number_in(problem, "repulsion")};
+          number_in(problem, "discount"),       view_vector(field(problem, "repulsion"))};
 }
 
 Rcpp::List write_components(const Components& components) {
@@ -48,10 +48,11 @@ SEXP core_mixture_em(SEXP compressed, SEXP log_quality, SEXP frequency, double p
 }
 
 // [[Rcpp::export(rng = false)]]
-SEXP core_mixture_blocks(SEXP compressed, SEXP counts, SEXP totals, int largest) {
+SEXP core_mixture_blocks(SEXP compressed, SEXP counts, SEXP totals, int largest, SEXP tied) {
   return guarded([&] {
-    std::vector<int> labels = find_blocks(read_sets(compressed), view_matrix(counts),
-                                          view_vector(totals), largest, draw_seed());
+    const Sets sets = read_sets(compressed);
+    std::vector<int> labels = find_blocks(sets, view_matrix(counts), view_vector(totals), largest,
+                                          read_positions(tied, sets.n_items()), draw_seed());
     for (int& label : labels) ++label;
     return Rcpp::wrap(labels);
   });

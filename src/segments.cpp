@@ -32,9 +32,10 @@ Matrix read_basis(SEXP basis, const Sets& sets) {
 }  // namespace
 
 // For each column of `problem$weights`, side by side: fits that sample of the sets from its element
-// of `starts`, or from one class if that is NULL, after splitting `extra` classes.
+// of `starts`, or from one class if that is NULL, after splitting `extra` classes but not the
+// `passed` worst.
 // [[Rcpp::export(rng = false)]]
-SEXP core_segments_fit(SEXP problem, Rcpp::List starts, int extra) {
+SEXP core_segments_fit(SEXP problem, Rcpp::List starts, int extra, int passed) {
   return guarded([&] {
     const Sets sets = read_features(field(problem, "sets"), field(problem, "feature"));
     const Matrix basis = read_basis(field(problem, "basis"), sets);
@@ -52,7 +53,7 @@ SEXP core_segments_fit(SEXP problem, Rcpp::List starts, int extra) {
       fits[j].centre = view_vector(field(starts[j], "centre"));
     }
     parallel_for(starts.size(), [&](std::ptrdiff_t j, int) {
-      fit_sample(fits[j], sets, weights.col(j), basis, settings, extra);
+      fit_sample(fits[j], sets, weights.col(j), basis, settings, {extra, passed});
     });
     Rcpp::List results(starts.size());
     for (R_xlen_t j = 0; j < starts.size(); ++j) {
@@ -61,7 +62,7 @@ SEXP core_segments_fit(SEXP problem, Rcpp::List starts, int extra) {
           Named("log_quality") = write_matrix(fit.classes.log_quality),
           Named("share_terms") = write_matrix(fit.classes.share_terms),
           Named("centre") = write_vector(fit.centre), Named("objective") = fit.objective,
-          Named("deviances") = write_vector(fit.deviances), Named("logs") = write_matrix(fit.logs),
+          Named("deviances") = write_matrix(fit.deviances), Named("logs") = write_matrix(fit.logs),
           Named("gaps") = write_matrix(fit.gaps),
           Named("memberships") = write_matrix(fit.memberships));
     }

@@ -118,7 +118,8 @@ Vector block_pair_counts(const Sets& sets, const Blocks& blocks) {
 
 // Kruskal's algorithm, with a cap on the size of a tree.
 std::vector<int> find_blocks(const Sets& sets, const ConstMatrixRef& counts,
-                             const ConstVectorRef& totals, int largest, std::uint64_t seed) {
+                             const ConstVectorRef& totals, int largest,
+                             const std::vector<int>& tied, std::uint64_t seed) {
   const int n = sets.n_items();
   std::vector<int> parent(n);
   std::iota(parent.begin(), parent.end(), 0);
@@ -127,14 +128,17 @@ std::vector<int> find_blocks(const Sets& sets, const ConstMatrixRef& counts,
     while (parent[i] != i) i = parent[i] = parent[parent[i]];
     return i;
   };
-  Random random(seed);
-  for (const Link& link : strongest_links(sets, counts, totals, random)) {
-    const int a = root_of(link.first);
-    const int b = root_of(link.second);
-    if (a == b || sizes[a] + sizes[b] > largest) continue;
+  const auto join = [&](int first, int second) {
+    const int a = root_of(first);
+    const int b = root_of(second);
+    if (a == b || sizes[a] + sizes[b] > largest) return;
     parent[a] = b;
     sizes[b] += sizes[a];
-  }
+  };
+  for (std::size_t i = 0; i + 1 < tied.size(); i += 2) join(tied[i], tied[i + 1]);
+  Random random(seed);
+  for (const Link& link : strongest_links(sets, counts, totals, random))
+    join(link.first, link.second);
   std::vector<int> labels(n, -1);
   int count = 0;
   for (int i = 0; i < n; ++i) {

@@ -46,8 +46,10 @@ Vector block_pair_counts(const Sets& sets, const Blocks& blocks);
 
 // Labels of blocks of at most `largest` items, which hold the pairs whose counts stray most from
 // those of a mixture of independent items. `counts` is its components by items, and `totals` its
-// sets in each component. The seed perturbs the pairs' order.
+// sets in each component. The pairs in `tied`, two items at a time, come first. The seed
+// perturbs the order of the others.
 std::vector<int> find_blocks(const Sets& sets, const ConstMatrixRef& counts,
-                             const ConstVectorRef& totals, int largest, std::uint64_t seed);
+                             const ConstVectorRef& totals, int largest,
+                             const std::vector<int>& tied, std::uint64_t seed);
 
 }  // namespace dppkit

@@ -76,7 +76,7 @@ MixtureObjective::MixtureObjective(const Sets& sets, const Blocks& blocks,
       similarity_term_(sets, blocks, shape.pairs == 0 && !shape.free_skew),
       normalizers_(blocks) {
   require(prior_.ridge.size() == parameter_count() && prior_.centre.size() == blocks.n_items() &&
-              sets.n_items() == blocks.n_items(),
+              prior_.repulsion.size() == blocks.n_items() && sets.n_items() == blocks.n_items(),
           "object", "The parts of a mixture differ in size.");
   for (std::ptrdiff_t s = 0; s < sets.count(); ++s) total_weight_ += sets.weight(s);
   components_.count = shape.components;
@@ -198,7 +198,7 @@ double MixtureObjective::subtract_penalties(const Matrix& point, Matrix& gradien
       subtract_log_penalty(prior_.discount, at.rest, pairs, slope.rest) +
       subtract_log_penalty(prior_.own, at.own.data(), at.own.size(), slope.own.data());
   const Eigen::ArrayXd lengths = 1 + at.u.rowwise().squaredNorm().array();
-  slope.u -= (2 * prior_.repulsion / lengths).matrix().asDiagonal() * at.u;
+  slope.u -= (2 * prior_.repulsion.array() / lengths).matrix().asDiagonal() * at.u;
 
   const auto shrink = [&](Index first, const auto& distance) {
     const auto ridge = prior_.ridge.segment(first, distance.size()).array();
@@ -211,7 +211,7 @@ double MixtureObjective::subtract_penalties(const Matrix& point, Matrix& gradien
       sum_over_pieces(point.size() - n, kParametersPerPiece, [&](Index first, Index size) {
         return shrink(n + first, point.col(0).segment(n + first, size).array());
       });
-  return ridges + logs + prior_.repulsion * lengths.log().sum();
+  return ridges + logs + (prior_.repulsion.array() * lengths.log()).sum();
 }
 
 }  // namespace dppkit

@@ -27,7 +27,7 @@ struct MixturePrior {
   double pseudo_count = 0;  // on each pi_c
   double own = 0;           // times log(1 + own_ci^2)
   double discount = 0;      // times log(1 + K_ij^2), which takes that much off the pair's count
-  double repulsion = 0;     // times log(1 + |U_i|^2)
+  Vector repulsion;         // for each item, times log(1 + |U_i|^2)
 };
 
 // The penalised log-likelihood of non-empty sets, divided by their total weight:

@@ -37,14 +37,15 @@ Matrix counts_if_alike(const Vector& log_quality, const Matrix& sizes) {
       .expected_counts(sizes);
 }
 
-Vector item_deviances(const ClassCounts& seen, const Vector& pooled) {
+Matrix item_deviances(const ClassCounts& seen, const Vector& pooled) {
   const auto deviance = [](const Eigen::ArrayXXd& observed, const Eigen::ArrayXXd& expected) {
     const Eigen::ArrayXXd ratio = (observed.max(0) + kHalfCount) / (expected.max(0) + kHalfCount);
-    return Vector(2 * (observed * ratio.log()).colwise().sum().transpose());
+    return Eigen::ArrayXXd(2 * (observed + kHalfCount) * ratio.log());
   };
   const Matrix expected = counts_if_alike(pooled, seen.sizes);
   const Matrix totals = seen.sizes.rowwise().sum().replicate(1, pooled.size());
-  return deviance(seen.items, expected) + deviance(totals - seen.items, totals - expected);
+  return (deviance(seen.items, expected) + deviance(totals - seen.items, totals - expected)) *
+         (seen.items - expected).array().sign();
 }
 
 Matrix taste_gaps(const Classes& classes, const ClassCounts& seen) {

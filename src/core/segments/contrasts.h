@@ -10,8 +10,9 @@ namespace dppkit {
 // `log_quality`.
 Matrix counts_if_alike(const Vector& log_quality, const Matrix& sizes);
 
-// What each item tells about the class: the deviance of its counts from those under `pooled`.
-Vector item_deviances(const ClassCounts& seen, const Vector& pooled);
+// The deviance of each class's count of each item from that under `pooled`, negative where the
+// count falls short.
+Matrix item_deviances(const ClassCounts& seen, const Vector& pooled);
 
 // How well the items of one set tell two classes apart, as a squared Mahalanobis distance: the
 // variance of their log-likelihood ratio, sum_i p_i (1 - p_i) d_i^2, for the difference d of log w.

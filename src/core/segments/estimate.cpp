@@ -5,7 +5,6 @@
 #include "core/base/error.h"
 #include "core/optimize/driver.h"
 #include "core/segments/contrasts.h"
-#include "core/segments/split.h"
 
 namespace dppkit {
 namespace {
@@ -83,7 +82,8 @@ Vector pooled_qualities(const Sets& sets) {
 }  // namespace
 
 void fit_sample(SampleFit& fit, const Sets& sets, const ConstVectorRef& weights,
-                const ConstMatrixRef& basis, const ClassSettings& settings, Index extra) {
+                const ConstMatrixRef& basis, const ClassSettings& settings,
+                const Splitting& splitting) {
   Sets sample(sets.n_items());
   for (std::ptrdiff_t s = 0; s < sets.count(); ++s) {
     if (weights[s] > 0 && sets[s].size > 1) sample.add(sets[s], weights[s]);
@@ -94,7 +94,7 @@ void fit_sample(SampleFit& fit, const Sets& sets, const ConstVectorRef& weights,
   }
   require(fit.classes.log_quality.cols() == sets.n_items() && fit.centre.size() == sets.n_items(),
           "object", "The segments do not match the sets.");
-  if (extra > 0) fit.classes = split_classes(fit.classes, sample, basis, extra);
+  if (splitting.extra > 0) fit.classes = split_classes(fit.classes, sample, basis, splitting);
 
   ClassObjective objective(sample, basis, fit.centre, settings);
   LbfgsSettings search;
@@ -109,7 +109,7 @@ void fit_sample(SampleFit& fit, const Sets& sets, const ConstVectorRef& weights,
   fit.objective = optimizer->score().objective;
 
   const ClassCounts seen = count_classes(ClassLaw(fit.classes, basis), sample);
-  fit.deviances = item_deviances(seen, fit.centre);
+  fit.deviances = item_deviances(seen, fit.centre).topRows(fit.classes.count());
   fit.gaps = taste_gaps(fit.classes, seen);
   fit.logs.resize(sets.count(), settings.shrinkages.size());
   for (Index j = 0; j < fit.logs.cols(); ++j) {

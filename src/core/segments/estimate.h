@@ -1,6 +1,6 @@
 #pragma once
 
-#include "core/segments/classes.h"
+#include "core/segments/split.h"
 
 namespace dppkit {
 
@@ -18,16 +18,17 @@ struct SampleFit {
   Classes classes;
   Vector centre;         // the log w of a single class
   double objective = 0;  // the penalised log-likelihood of the sample
-  Vector deviances;      // what each item tells about the class, in the sample
+  Matrix deviances;      // classes by items, as item_deviances() gives them
   Matrix gaps;           // between the tastes of each two classes
   Matrix memberships;    // classes by sets
   Matrix logs;           // log P(Y | |Y|), as sets by shrinkages
 };
 
-// Splits `extra` of the fit's classes, and maximises the penalised likelihood of the sets under
+// Splits some of the fit's classes, and maximises the penalised likelihood of the sets under
 // `weights` from there. A fit with no class yet gets one. Sets of under two items are passed over,
 // and score 0: any popularity of the items explains them, with no classes.
 void fit_sample(SampleFit& fit, const Sets& sets, const ConstVectorRef& weights,
-                const ConstMatrixRef& basis, const ClassSettings& settings, Index extra);
+                const ConstMatrixRef& basis, const ClassSettings& settings,
+                const Splitting& splitting);
 
 }  // namespace dppkit

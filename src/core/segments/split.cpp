@@ -23,8 +23,10 @@ constexpr double kLongestStep = 2;     // in log w
 }  // namespace
 
 Classes split_classes(const Classes& classes, const Sets& sets, const ConstMatrixRef& basis,
-                      Index extra) {
-  require(extra >= 1 && extra <= classes.count() && classes.log_quality.cols() == sets.n_items(),
+                      const Splitting& splitting) {
+  const Index extra = splitting.extra;
+  require(splitting.passed >= 0 && splitting.passed + extra <= classes.count() &&
+              classes.log_quality.cols() == sets.n_items(),
           "object", "The segments do not match the sets.");
   const ClassLaw law(classes, basis);
   const Index width = law.width();
@@ -68,7 +70,7 @@ Classes split_classes(const Classes& classes, const Sets& sets, const ConstMatri
   result.log_quality.conservativeResize(classes.count() + extra, Eigen::NoChange);
   result.share_terms.conservativeResize(classes.count() + extra, Eigen::NoChange);
   for (Index j = 0; j < extra; ++j) {
-    const Index c = order[j];
+    const Index c = order[splitting.passed + j];
     const double length = std::sqrt(std::max(excess[c], kLeastExcess) * totals[c]);
     const Matrix move = (length * direction.row(c)).min(kLongestStep).max(-kLongestStep);
     result.log_quality.row(classes.count() + j) = classes.log_quality.row(c) - move;

@@ -4,7 +4,12 @@
 
 namespace dppkit {
 
-// Adds `extra` classes by splitting those that fit their sets worst, each in two.
+struct Splitting {
+  Index extra = 0;   // classes to add
+  Index passed = 0;  // the worst ones that are passed over, having been tried
+};
+
+// Adds classes by splitting those that fit their sets worst, each in two.
 //
 // Were a class really two, with log w + v and log w - v, the score sum_{i in Y} v_i would vary more
 // among its sets than the class predicts. The v that shows the largest excess is the leading
@@ -12,6 +17,6 @@ namespace dppkit {
 // method for all classes at once. Unlike a random start it finds the same split in any sample, also
 // where most items are rare (Qin and Rohe 2013).
 Classes split_classes(const Classes& classes, const Sets& sets, const ConstMatrixRef& basis,
-                      Index extra);
+                      const Splitting& splitting);
 
 }  // namespace dppkit
