@@ -13,6 +13,7 @@ reference:
 - title: Learn a model of sets
   contents:
   - has_concept("mixture")
+  - has_concept("segments")
   - has_concept("fit")
   - has_concept("baseline")
 - title: Explain choices by covariates

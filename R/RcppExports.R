@@ -349,8 +349,8 @@ core_run_chain <- function(kernel, count, size, burn_in, thin, max_size, start) 
     .Call(`_dppkit_core_run_chain`, kernel, count, size, burn_in, thin, max_size, start)
 }
 
-core_segments_fit <- function(problem, starts, extra, passed) {
-    .Call(`_dppkit_core_segments_fit`, problem, starts, extra, passed)
+core_segments_fit <- function(problem, starts, extra, attempt) {
+    .Call(`_dppkit_core_segments_fit`, problem, starts, extra, attempt)
 }
 
 core_segments_assign <- function(compressed, classes, basis) {

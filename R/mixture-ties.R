@@ -3,8 +3,8 @@
 
 MIXTURE_TIES <- list(
   repelling = 0.4, # the highest odds ratio of a tie between substitutes
-  attracting = 4, # and the lowest between complements,
-  sparse = 3, # whose count over that ratio must be under this, or the penalty would not matter
+  attracting = 4, # and the lowest between complements
+  sparse = 3, # if a complement's count over that ratio is under this, the usual start is far off
   leeway = 0.05, # a fit starts as if a pair met, and failed to meet, at least this share of times
   repulsion = 0.5, # the penalty that stays on a substitute's row of U
   attraction = 1, # and on a complement's entry of K, where it starts
@@ -37,8 +37,8 @@ ties_against <- function(ties, expected, counts) {
   ties$apart_b <- apart(ties$b, ties$met)
   ties$odds <- pmax(ties$met / expected, MIXTURE_TIES$leeway) *
     apart(ties$a, expected) / ties$apart_a * apart(ties$b, expected) / ties$apart_b
-  least <- pmax(MIXTURE_TIES$attracting, ties$met / MIXTURE_TIES$sparse)
-  ties[which(ties$odds < MIXTURE_TIES$repelling | ties$odds > least), ]
+  ties$is_far <- ties$odds > pmax(1, ties$met / MIXTURE_TIES$sparse)
+  ties[which(ties$odds < MIXTURE_TIES$repelling | ties$odds > MIXTURE_TIES$attracting), ]
 }
 
 # The ties that a member's S must hold: those within a block that its components do not explain.
@@ -58,7 +58,7 @@ repulsion_weights <- function(weight, ties, n_items) {
 
 # An item's quality is its odds in the absence of its complement, of which the strongest counts.
 complement_offsets <- function(ties, n_items) {
-  ties <- ties[rev(which(ties$odds > 1)), ]
+  ties <- ties[rev(which(ties$is_far)), ]
   replace(numeric(n_items), rbind(ties$a, ties$b), log(rbind(ties$apart_a, ties$apart_b)))
 }
 
@@ -77,8 +77,8 @@ with_substitutes <- function(start, ties, block) {
   U
 }
 
-# The free skew part, in which complements are spared. Those that are new to the start are put at
-# their odds ratio of 1 + K_ab^2. Substitutes could meet by way of a third item, unless their rows
+# The free skew part, in which complements are spared. Those that are new to the start and far
+# from it are put at their odds ratio of 1 + K_ab^2. Substitutes could meet by way of a third item, unless their rows
 # of K are alike, so those rows are held near zero.
 with_complements <- function(skew, ties, block) {
   place <- stats::ave(block, block, FUN = seq_along)
@@ -96,7 +96,8 @@ with_complements <- function(skew, ties, block) {
   at <- entry(ties$a, ties$b)
   skew$ridge[at] <- pmin(skew$ridge[at], MIXTURE_TIES$attraction / ties$odds)
   skew$curvature[at] <- 2 * (ties$met + 1) / ties$odds
-  new <- at[ties$is_new]
-  skew$start[new] <- ifelse(skew$start[new] < 0, -1, 1) * sqrt(ties$odds[ties$is_new] - 1)
+  is_moved <- ties$is_new & ties$is_far
+  new <- at[is_moved]
+  skew$start[new] <- ifelse(skew$start[new] < 0, -1, 1) * sqrt(ties$odds[is_moved] - 1)
   skew
 }

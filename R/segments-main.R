@@ -18,7 +18,7 @@
 #'
 #' A segment's *stability* is the correlation to expect between its memberships and those of its
 #' match in another sample of the same size. Above 0.9 you would find it again almost unchanged, and
-#' below 0.7 you should not rely on it. An item is *distinctive* if the segment holds it at least
+#' below 0.6 you should not rely on it. An item is *distinctive* if the segment holds it at least
 #' 1.2 times as often as other sets do, both outright and for its size, and beyond chance at a level
 #' of 1% for all items together.
 #'
@@ -92,8 +92,12 @@ find_segments <- function(counted, items, wanted = NULL) {
     search <- grow_segments(problem, wanted)
     chosen <- list(row = nrow(search$table), is_choice = TRUE)
     if (is.null(wanted)) chosen <- choose_segments(search$table)
+    # Kinds are fitted with the pairs that later splits found, which they would else absorb a little.
+    # In a continuum those pairs come and go with the sample, and would unsettle the segments.
+    step <- search$steps[[chosen$row]]
+    if (!chosen$is_choice) step <- step$joined %||% step
     c(
-      finish_segments(problem, search$steps[[chosen$row]], search$table$segments[chosen$row]),
+      finish_segments(problem, step, search$table$segments[chosen$row]),
       list(is_choice = chosen$is_choice, search = search$table)
     )
   }

@@ -40,9 +40,9 @@
 #' chance of each item in each segment.
 #' @examples
 #' baskets <- read_subsets(system.file("extdata", "shoppers.csv", package = "dppkit"))
-#' set_data(baskets)$has_beer <- vapply(baskets, function(basket) "beer" %in% basket, NA)
+#' set_data(baskets)$day <- rep_len(c("Friday", "Saturday"), length(baskets))
 #' segments <- dpp_segments(baskets)
-#' summary(segments, n = 3)
+#' summary(segments, by = "day", n = 3) # a made-up column, in which they do not differ
 #' head(tidy(segments, "pairs"))
 #' round(predict(segments, list(c("beer", "crisps"), "nappies")), 2)
 #' @export

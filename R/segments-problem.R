@@ -23,7 +23,8 @@ segment_problem <- function(counted) {
   sizes <- feature_sizes(sets, feature)
   halves <- with_fixed_seed(replicate(SEGMENT_PROBLEM$halvings, halve_sets(counted), FALSE))
   halves <- do.call(cbind, halves)
-  if (any(colSums(halves[sizes > 1, , drop = FALSE] > 0) == 0) || max(feature) < 3) return(NULL)
+  filled <- colSums(halves[sizes > 1, , drop = FALSE] > 0)
+  if (any(filled == 0, sum(sizes > 1) < 2, max(feature) < 3)) return(NULL)
   scale <- size_scale(sizes[sizes > 1], sets$weights[sizes > 1])
   c(SEGMENT_PRIOR, list(
     sets = sets, feature = feature, weights = halves, scale = scale,

@@ -4,7 +4,7 @@
 LEAST_DISTINCTION <- 1.2
 
 # A segment that is less stable than this is no more than this sample's, and so are its items.
-LEAST_STABILITY <- 0.7
+LEAST_STABILITY <- 0.6
 
 # The `share` of the non-empty sets in each segment; as segments by items, the `chance` that a set
 # holds the item; and for each segment the positions of its `distinctive` items, the best first.
@@ -23,7 +23,9 @@ profile_segments <- function(counted, memberships, stability) {
   term <- function(seen, due) (seen + TIED) * log((seen + TIED) / (due + TIED))
   deviance <- 2 * (term(observed, usual) + term(hidden(observed), hidden(usual)))
   bound <- stats::qchisq(2 * EVIDENCE_LEVEL / length(observed), 1, lower.tail = FALSE)
-  is_clear <- observed > LEAST_DISTINCTION * usual & deviance * sharpness / (1 - share) > bound &
+  elsewhere <- function(count) rep(colSums(observed), each = length(share)) - count
+  is_favoured <- observed * elsewhere(usual) > LEAST_DISTINCTION * usual * elsewhere(observed)
+  is_clear <- is_favoured & deviance * sharpness / (1 - share) > bound &
     stability >= LEAST_STABILITY
   distinctive <- lapply(seq_along(share), function(segment) {
     clear <- which(is_clear[segment, ])

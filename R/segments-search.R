@@ -6,10 +6,12 @@ SEGMENT_SEARCH <- list(
   fading = 0.4, # a split must keep this share of the best gain since the segments last recurred
   recurring = 0.85, # segments recur well if each one's match in the other half correlates so much,
   barely_recurring = 0.5, # and under this they do not recur at all
-  strong = 0.35, # a split is strong if it has this share of the best gain,
-  abrupt = 0.25, # and the last true one if no later split has this share of its gain
+  abrupt = 0.25, # a split may be the last true one if no later split has this share of its gain
   distinct_gap = 6, # tastes that are nearer than this may be parts of a continuum
+  fair = 0.2, # that split must have this share of the best gain, if its tastes are distinct,
+  strong = 0.35, # and else this
   parsimony = 0.08, # more segments must recur better, by this times the log of their count
+  returning = 0.6, # classes have come back without a pair if they correlate this much
   most_retries = 40, # splits that find a pair or a difference in size, and so add no segment
   single_steps = 16 # a larger count that was asked for is reached by several splits at once
 )
@@ -20,40 +22,49 @@ grow_segments <- function(problem, wanted = NULL) {
   last <- refitted_step(problem, vector("list", ncol(problem$weights)))
   table <- list(segments = 1L, gain = 0, error = 0, recurrence = 1, gap = Inf, has_pair = FALSE)
   steps <- list(kept_step(last))
-  retries <- 0
-  while (if (is.null(wanted)) is_promising(table) else max(table$segments) < wanted) {
+  retries <- SEGMENT_SEARCH$most_retries
+  step <- NULL
+  while (if (is.null(wanted)) is_promising(table) && retries > 0 else max(table$segments) < wanted) {
     count <- max(table$segments)
     extra <- min(max(count - SEGMENT_SEARCH$single_steps, 1), (wanted %||% (count + 1)) - count)
-    step <- next_step(problem, last, extra)
-    flaw <- split_flaw(problem, step, last, count)
-    retries <- retries + !is.null(flaw)
-    if (!is.null(flaw) && retries > SEGMENT_SEARCH$most_retries && is.null(wanted)) break
-    if (is.null(flaw) || retries > SEGMENT_SEARCH$most_retries) {
+    step <- step %||% next_step(problem, last, extra)
+    is_checked <- retries > 0 && is_clear_step(step$gain, step$error)
+    redone <- if (is_checked) without_pairs(problem, last, step, extra)
+    if (!is.null(redone)) {
+      problem$feature <- redone$last$feature
+      steps[[length(steps)]]$joined <- kept_step(redone$last)
+      retries <- retries - 1
+    } else if (is_checked && step$tastes <= count) { # the new class differs only in size
+      steps[[length(steps)]] <- kept_step(step)
+      retries <- retries - 1
+    } else {
       count <- as.integer(min(max(count + extra, step$tastes), wanted))
       table <- Map(c, table, c(count, step[c("gain", "error")], judge_step(step, count, problem)))
       steps <- c(steps, list(kept_step(step)))
-    } else if (is.null(flaw$feature)) {
-      steps[[length(steps)]] <- kept_step(step)
-    } else {
-      starts <- lapply(last$fits, recoded_start, problem$feature, flaw$feature)
-      problem$feature <- flaw$feature
-      step <- refitted_step(problem, starts)
     }
-    last <- step
+    last <- redone$last %||% step
+    step <- redone$step
   }
   list(table = list2DF(table), steps = steps)
 }
 
-# NULL unless a split gains without finding a taste. If it found a pair, it is to be done again with
-# the new `feature`. If it found a difference in size, its classes stay, within the same segments.
-split_flaw <- function(problem, step, last, count) {
-  if (!is_clear_step(step$gain, step$error)) return(NULL)
-  few <- features_behind(problem, step$fits[step$each > 0], last$fits[step$each > 0])
-  if (length(unlist(few)) > 0) {
-    feature <- join_features(problem$feature, few)
-    return(list(feature = if (max(feature) > 1) feature))
+# If the split from `last` to `step` has found a pair: those two steps again, with the pair as one
+# feature. But if the same classes then come back, they did not hang on the pair.
+without_pairs <- function(problem, last, step, extra) {
+  gaining <- which(step$each > 0)
+  pairs <- features_behind(problem, step$fits[gaining], last$fits[gaining])
+  feature <- join_features(problem$feature, pairs)
+  if (identical(feature, problem$feature) || max(feature) < 2) return(NULL)
+  starts <- lapply(last$fits, recoded_start, problem$feature, feature)
+  problem$feature <- feature
+  last <- refitted_step(problem, starts)
+  again <- next_step(problem, last, extra)
+  matches <- vapply(gaining[lengths(pairs) > 0], function(j) {
+    worst_match(step$fits[[j]]$memberships, again$fits[[j]]$memberships, problem$sets)
+  }, 0)
+  if (any(matches < SEGMENT_SEARCH$returning | again$each[gaining[lengths(pairs) > 0]] <= 0)) {
+    list(last = last, step = again)
   }
-  if (step$tastes <= count) list()
 }
 
 # Without what takes a number for each set.
@@ -86,9 +97,10 @@ choose_segments <- function(table) {
   is_candidate <- seq_len(nrow(table)) %in% seq_len(best)[-1] & !table$has_pair &
     table$recurrence >= limits$barely_recurring
   is_distinct <- table$gap >= limits$distinct_gap
-  is_last_kind <- is_candidate & later_gain < limits$abrupt * table$gain & (
-    table$gain >= limits$strong * max(table$gain) |
-      is_distinct & table$recurrence >= limits$recurring
+  strength <- table$gain / max(table$gain, ACCURACY)
+  is_last_kind <- is_candidate & later_gain < limits$abrupt * table$gain & ifelse(
+    is_distinct, strength >= limits$fair | table$recurrence >= limits$recurring,
+    strength >= limits$strong
   )
   if (!any(is_last_kind)) {
     merit <- (table$recurrence - limits$parsimony * log(table$segments)) * is_candidate
@@ -118,8 +130,9 @@ finish_segments <- function(problem, step, count) {
   )
 }
 
-# The correlation between a segment's matches in two independent halves. Spearman and Brown's
-# formula takes it from half of the data to all.
+# The correlation between a segment's matches in two independent halves. All sets together would
+# recur better than a half does, but they are also the ones that chose the segment. In simulations
+# the two cancel.
 segment_stability <- function(memberships, halves, sets) {
   if (nrow(memberships) == 1) return(1)
   matched <- lapply(halves, function(half) {
@@ -128,6 +141,5 @@ segment_stability <- function(memberships, halves, sets) {
   agreement <- rowMeans(vapply(seq(1, length(halves), 2), function(j) {
     correlate_memberships(halves[[j]], halves[[j + 1]], sets)[cbind(matched[[j]], matched[[j + 1]])]
   }, memberships[, 1]))
-  agreement <- pmax(agreement, 0)
-  2 * agreement / (1 + agreement)
+  pmax(agreement, 0)
 }

@@ -3,11 +3,13 @@
 
 SEGMENT_STEP <- list(
   margin = 2, # a gain is clear at this many standard errors
-  other_splits = 3, # that a half tries when its first one fails
+  other_splits = 5, # that a half tries when its first one fails
+  size_slope = 2, # of the shares' logits, for each standard deviation of size, in a split by size
   least_gap = 0.75, # closer classes have one taste: a set's items tell them apart under 2 in 3 times
   pair_share = 0.85, # a split is about a few items if they hold this much of what it tells,
   telling_items = 8, # summed over this many items, since the rest is noise
   minor_item = 0.1, # an item has no part in it if it tells under this share of what the first does
+  noise_deviance = 2, # of an item in a class that does not favour it
   exclusive_lift = 0.25 # items exclude each other below this
 )
 
@@ -26,21 +28,34 @@ new_step <- function(problem, fits) {
 refitted_step <- function(problem, starts) new_step(problem, core_segments_fit(problem, starts, 0, 0))
 
 # The step with `extra` more classes, and its gain. Where one half gains clearly and another loses,
-# noise has led that one to split the wrong class. It then tries others, and keeps its best fit.
+# noise has led that one to the wrong split. It then tries others, and keeps its best fit.
 next_step <- function(problem, last, extra) {
   with_gain <- function(step) c(step, step_gain(problem, step, last))
   step <- with_gain(new_step(problem, core_segments_fit(problem, last$fits, extra, 0)))
+  if (nrow(last$fits[[1]]$gaps) == 1 && !is_clear_step(step$gain, step$error)) {
+    by_size <- with_gain(refitted_step(problem, lapply(last$fits, split_by_size)))
+    if (by_size$gain > max(step$gain, 0)) return(by_size)
+  }
   lost <- which(step$each < 0)
-  others <- min(SEGMENT_STEP$other_splits, nrow(last$fits[[1]]$gaps) - extra)
-  if (length(lost) == 0 || others == 0 || !is_clear_step(max(step$each), step$error)) return(step)
+  if (length(lost) == 0 || !is_clear_step(max(step$each), step$error)) return(step)
   fits <- step$fits
   again <- replace(problem, "weights", list(problem$weights[, lost, drop = FALSE]))
-  for (passed in seq_len(others)) {
-    tried <- core_segments_fit(again, last$fits[lost], extra, passed)
+  for (attempt in seq_len(SEGMENT_STEP$other_splits)) {
+    tried <- core_segments_fit(again, last$fits[lost], extra, attempt)
     is_better <- field_of(tried, "objective") > field_of(fits[lost], "objective")
     fits[lost[is_better]] <- tried[is_better]
   }
   with_gain(new_step(problem, fits))
+}
+
+# One class as two, for the small sets and the large. Where those differ much, the noise of the
+# large ones hides the taste of the small from the usual split.
+split_by_size <- function(fit) {
+  slope <- SEGMENT_STEP$size_slope
+  list(
+    log_quality = fit$log_quality[c(1, 1), ], share_terms = cbind(0, c(slope, -slope), 0),
+    centre = fit$centre
+  )
 }
 
 # Each class's segment: `k` of them, or as many as are further apart than `h`.
@@ -66,20 +81,23 @@ correlate_memberships <- function(a, b, sets) {
   core_product(scale_columns(standardise(a), shares), standardise(b), transpose_b = TRUE)
 }
 
+worst_match <- function(a, b, sets) {
+  matches <- correlate_memberships(a, b, sets)
+  min(apply(matches, 1, max), apply(matches, 2, max))
+}
+
 # Of `count` segments: the `recurrence` of the one that is matched worst in the other half, the
 # `gap` between the tastes of the nearest two, and whether one `has_pair` as all that it favours.
 judge_step <- function(step, count, problem) {
   groups <- lapply(step$fits, group_classes, count)
   halves <- Map(function(fit, group) grouped_memberships(fit$memberships, group), step$fits, groups)
   recurrences <- vapply(seq(1, length(halves), 2), function(j) {
-    matches <- correlate_memberships(halves[[j]], halves[[j + 1]], problem$sets)
-    min(apply(matches, 1, max), apply(matches, 2, max))
+    worst_match(halves[[j]], halves[[j + 1]], problem$sets)
   }, 0)
   gaps <- mapply(function(fit, group) min(fit$gaps[outer(group, group, "!=")]), step$fits, groups)
   narrowness <- mapply(function(fit, group) {
-    max(apply(rowsum(pmax(fit$deviances, 0) + ACCURACY, group), 1, function(favour) {
-      sum(proportions(utils::head(-sort(-favour), SEGMENT_STEP$telling_items))[1:2])
-    }))
+    favour <- rowsum(pmax(fit$deviances - SEGMENT_STEP$noise_deviance, 0), group)
+    max(apply(favour, 1, function(x) sum(-sort(-x, partial = 2)[1:2]) / (sum(x) + ACCURACY)))
   }, step$fits, groups)
   list(
     recurrence = mean(recurrences), gap = mean(gaps),

@@ -1,12 +1,6 @@
 # The held-out gain that a fit states, against its gain on fresh sets from the same source.
 
-source("bench/common-fit.R")
-
-# `n` sets from shoppers of equally common kinds, whose chances are the rows of `chances`.
-draw_kinds <- function(chances, n) {
-  kinds <- sample.int(nrow(chances), n, TRUE)
-  matrix(stats::runif(n * ncol(chances)), n) < chances[kinds, , drop = FALSE]
-}
+source("bench/common-findings-segments.R")
 
 # Each case has the `chances` of its source, and turns `n` draws into the sets that are fitted.
 gain_cases <- function() {

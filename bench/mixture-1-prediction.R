@@ -39,7 +39,7 @@ show_table("Held-out log-likelihood per set", with_mean(data.frame(
 )))
 little <- reference$data[scores$loglik - scores$plain.loglik < 0.015]
 paragraph(
-  "Independent items are taken given a non-empty set where no set is empty. One DPP is `dpp_cv()`",
+  "Among independent items the empty set has a chance of its own. One DPP is `dpp_cv()`",
   "with 3 folds and 6 penalties. No similarity is `rank = 0, skew_rank = 0`, tuned and averaged",
   "in the same way. The prototype is an earlier mixture of this project's, with 32 components and",
   "a low-rank",

@@ -51,7 +51,7 @@ gives any other.
 
 A segment's \emph{stability} is the correlation to expect between its memberships and those of its
 match in another sample of the same size. Above 0.9 you would find it again almost unchanged, and
-below 0.7 you should not rely on it. An item is \emph{distinctive} if the segment holds it at least
+below 0.6 you should not rely on it. An item is \emph{distinctive} if the segment holds it at least
 1.2 times as often as other sets do, both outright and for its size, and beyond chance at a level
 of 1\% for all items together.
 }

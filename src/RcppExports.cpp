@@ -1018,15 +1018,15 @@ BEGIN_RCPP
 END_RCPP
 }
 // core_segments_fit
-SEXP core_segments_fit(SEXP problem, Rcpp::List starts, int extra, int passed);
-RcppExport SEXP _dppkit_core_segments_fit(SEXP problemSEXP, SEXP startsSEXP, SEXP extraSEXP, SEXP passedSEXP) {
+SEXP core_segments_fit(SEXP problem, Rcpp::List starts, int extra, int attempt);
+RcppExport SEXP _dppkit_core_segments_fit(SEXP problemSEXP, SEXP startsSEXP, SEXP extraSEXP, SEXP attemptSEXP) {
 BEGIN_RCPP
     Rcpp::RObject rcpp_result_gen;
     Rcpp::traits::input_parameter< SEXP >::type problem(problemSEXP);
     Rcpp::traits::input_parameter< Rcpp::List >::type starts(startsSEXP);
     Rcpp::traits::input_parameter< int >::type extra(extraSEXP);
-    Rcpp::traits::input_parameter< int >::type passed(passedSEXP);
-    rcpp_result_gen = Rcpp::wrap(core_segments_fit(problem, starts, extra, passed));
+    Rcpp::traits::input_parameter< int >::type attempt(attemptSEXP);
+    rcpp_result_gen = Rcpp::wrap(core_segments_fit(problem, starts, extra, attempt));
     return rcpp_result_gen;
 END_RCPP
 }

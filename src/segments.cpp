@@ -33,9 +33,9 @@ Matrix read_basis(SEXP basis, const Sets& sets) {
 
 // For each column of `problem$weights`, side by side: fits that sample of the sets from its element
 // of `starts`, or from one class if that is NULL, after splitting `extra` classes but not the
-// `passed` worst.
+// `attempt` worst.
 // [[Rcpp::export(rng = false)]]
-SEXP core_segments_fit(SEXP problem, Rcpp::List starts, int extra, int passed) {
+SEXP core_segments_fit(SEXP problem, Rcpp::List starts, int extra, int attempt) {
   return guarded([&] {
     const Sets sets = read_features(field(problem, "sets"), field(problem, "feature"));
     const Matrix basis = read_basis(field(problem, "basis"), sets);
@@ -53,7 +53,7 @@ SEXP core_segments_fit(SEXP problem, Rcpp::List starts, int extra, int passed) {
       fits[j].centre = view_vector(field(starts[j], "centre"));
     }
     parallel_for(starts.size(), [&](std::ptrdiff_t j, int) {
-      fit_sample(fits[j], sets, weights.col(j), basis, settings, {extra, passed});
+      fit_sample(fits[j], sets, weights.col(j), basis, settings, {extra, attempt});
     });
     Rcpp::List results(starts.size());
     for (R_xlen_t j = 0; j < starts.size(); ++j) {

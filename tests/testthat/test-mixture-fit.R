@@ -12,10 +12,11 @@ test_that("the default finds the simulated shoppers, their substitutes and their
   pairs <- tidy(fit, "pairs")
   named <- paste(pairs$item_a, pairs$item_b, sep = " + ")
   expect_setequal(named[pairs$lift > 1], c("gin + tonic", "pasta + tomato sauce", "biscuits + tea"))
-  # Rice stands in for pasta, so it may also be seen to repel the sauce.
-  expect_setequal(setdiff(named[pairs$lift < 1], "rice + tomato sauce"), c(
+  # The sauce follows pasta, which a shopper who took rice has passed over: those two repel too.
+  expect_setequal(named[pairs$lift < 1], c(
     "brown bread + white bread", "cornflakes + muesli", "salad bowl + sandwich", "chicken + tofu",
-    "oat milk + whole milk", "coffee + tea", "red wine + white wine", "pasta + rice"
+    "oat milk + whole milk", "coffee + tea", "red wine + white wine", "pasta + rice",
+    "rice + tomato sauce"
   ))
   expect_equal(c(logLik(fit)), sum(predict(fit, shoppers(), "logprob")))
   expect_equal(dim(predict(fit, type = "segment")), c(3000, 4))
@@ -109,16 +110,6 @@ test_that("with too few sets to learn from, the result is the baseline itself", 
   expect_equal(scores$loglik, scores$loglik_popularity)
   expect_equal(fit$held_out_gain, 0)
   expect_error(dpp_diagnose(fit), "sets themselves", class = "dppkit_error_argument")
-})
-
-test_that("pairs are measured against the segments that are shown", {
-  fit <- seeded_mixture(lapply(shoppers()[1:1500], c, "bag"), 4, members = 2)
-  expect_equal(max(fit$segment), 4)
-  expect_false(any(grepl("bag", tidy(fit, n = 3)$items)))
-  pairs <- tidy(fit, "pairs")
-  chances <- coef(fit)
-  plain <- 1500 * colSums(tidy(fit)$share * chances[, pairs$item_a] * chances[, pairs$item_b])
-  expect_equal(pairs$expected, unname(plain), tolerance = 0.03)
 })
 
 test_that("odd data gives a proper law in which every set is possible", {

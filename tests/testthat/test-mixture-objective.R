@@ -5,7 +5,7 @@ mixture_problem <- function(block, ...) {
     shape$components * (2 + shape$tastes) + shape$free_skew * sum(choose(tabulate(block), 2))
   list(
     shape = shape, block = as.integer(block), start = rnorm(count, -0.1, 0.4), ridge = runif(count),
-    centre = rnorm(n), pseudo_count = 0.5, own = 1.5, discount = 0.6, repulsion = 2
+    centre = rnorm(n), pseudo_count = 0.5, own = 1.5, discount = 0.6, repulsion = runif(n, 0, 4)
   )
 }
 
@@ -50,10 +50,12 @@ test_that("blocks join the pairs that the components do not explain, up to their
   })
   data <- mixture_data(compress_sets(sets, 1:60))
   start <- independent_start(data, 1)
-  block <- core_mixture_blocks(data$sets, start$counts, start$totals, 3)
+  block <- core_mixture_blocks(data$sets, start$counts, start$totals, 3, integer())
   expect_lte(max(tabulate(block)), 3)
   expect_true(block[1] > 0 && block[1] == block[2])
   expect_identical(which(block == block[7]), c(7L, 20L, 33L))
+  tied <- core_mixture_blocks(data$sets, start$counts, start$totals, 3, c(7L, 50L, 7L, 51L))
+  expect_identical(which(tied == tied[7]), c(7L, 50L, 51L))
   together <- crossprod(t(vapply(sets, function(set) 1:60 %in% set, logical(60))))
   expect_equal(
     core_mixture_pair_counts(data$sets, block),

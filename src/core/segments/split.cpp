@@ -15,6 +15,7 @@ namespace dppkit {
 namespace {
 
 constexpr int kPowerSteps = 16;
+constexpr Index kClassesToTry = 3;
 constexpr double kShift = 0.5;         // moves the eigenvalues of noise from 1 towards 0
 constexpr double kRareVariance = 3;    // added to each item's, or one rare set would lead
 constexpr double kLeastExcess = 0.05;  // the halves must differ enough to move apart
@@ -25,7 +26,7 @@ constexpr double kLongestStep = 2;     // in log w
 Classes split_classes(const Classes& classes, const Sets& sets, const ConstMatrixRef& basis,
                       const Splitting& splitting) {
   const Index extra = splitting.extra;
-  require(splitting.passed >= 0 && splitting.passed + extra <= classes.count() &&
+  require(splitting.attempt >= 0 && extra <= classes.count() &&
               classes.log_quality.cols() == sets.n_items(),
           "object", "The segments do not match the sets.");
   const ClassLaw law(classes, basis);
@@ -38,7 +39,7 @@ Classes split_classes(const Classes& classes, const Sets& sets, const ConstMatri
   const Eigen::ArrayXXd variance = seen.items.array() * (1 - seen.items.array().colwise() / totals);
   const Eigen::ArrayXXd scale = variance + kRareVariance;
 
-  Random random(0);
+  Random random(splitting.attempt);
   Eigen::ArrayXXd direction(width, sets.n_items());
   for (Index i = 0; i < direction.cols(); ++i) direction.col(i) = random.uniform() - 0.5;
   direction *= scale.rsqrt();
@@ -66,11 +67,12 @@ Classes split_classes(const Classes& classes, const Sets& sets, const ConstMatri
   std::vector<Index> order(classes.count());
   std::iota(order.begin(), order.end(), 0);
   std::stable_sort(order.begin(), order.end(), [&](Index a, Index b) { return gain[a] > gain[b]; });
+  const Index passed = splitting.attempt % std::min(kClassesToTry, classes.count() - extra + 1);
   Classes result = classes;
   result.log_quality.conservativeResize(classes.count() + extra, Eigen::NoChange);
   result.share_terms.conservativeResize(classes.count() + extra, Eigen::NoChange);
   for (Index j = 0; j < extra; ++j) {
-    const Index c = order[splitting.passed + j];
+    const Index c = order[passed + j];
     const double length = std::sqrt(std::max(excess[c], kLeastExcess) * totals[c]);
     const Matrix move = (length * direction.row(c)).min(kLongestStep).max(-kLongestStep);
     result.log_quality.row(classes.count() + j) = classes.log_quality.row(c) - move;

@@ -5,8 +5,8 @@
 namespace dppkit {
 
 struct Splitting {
-  Index extra = 0;   // classes to add
-  Index passed = 0;  // the worst ones that are passed over, having been tried
+  Index extra = 0;  // classes to add
+  int attempt = 0;  // later ones start the power method elsewhere, and take the next worst in turn
 };
 
 // Adds classes by splitting those that fit their sets worst, each in two.
