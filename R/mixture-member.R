@@ -72,7 +72,7 @@ member_parts <- function(data, start, recipe, block, from) {
   )
   parts <- Filter(function(part) length(part$start) > 0, parts)
   ties <- data$ties
-  if (shape$free_skew) parts$base$start <- parts$base$start + complement_offsets(ties, length(block))
+  parts$base$start <- parts$base$start + shape$free_skew * complement_offsets(ties, length(block))
   for (name in intersect(names(parts), names(from$values))) {
     parts[[name]]$start <- from$values[[name]]
   }
@@ -101,12 +101,13 @@ fit_member <- function(data, recipe, settings, from = NULL) {
   sizes <- lengths(lapply(parts, `[[`, "start"))
   join <- function(name) unlist(Map(rep_len, lapply(parts, `[[`, name), sizes), FALSE, FALSE)
   ridge <- join("ridge")
+  repulsion <- if (shape$rank > 0) recipe$repulsion else 0
   run <- core_mixture_optimize(data$sets, list(
     shape = shape, block = block, start = join("start"), ridge = ridge,
     metric = data$n / (join("curvature") + 2 * ridge), centre = stats::qlogis(data$frequency),
     pseudo_count = MIXTURE_PRIOR$pseudo_count, discount = MIXTURE_PRIOR$discount,
     own = recipe$shrinkage * MIXTURE_PRIOR$own,
-    repulsion = repulsion_weights(if (shape$rank > 0) recipe$repulsion else 0, data$ties, length(block))
+    repulsion = repulsion_weights(repulsion, data$ties, length(block))
   ), settings)
   if (run$status == "impossible") abort("numerical", "A mixture's start rules out a set.")
   values <- Map(function(size, end) run$iterate[(end - size + 1):end], sizes, cumsum(sizes))

@@ -20,8 +20,9 @@ training_pairs <- function(sets, record) {
   find_pairs(counted, class_memberships(record$segments, sets))
 }
 
-# The items `a` below `b` of each tie among `pairs`, a `key` for it, how often it `met` and is
-# `expected` to, its `odds` ratio, and the share of each item's sets that are `apart` from the other.
+# The ties among `pairs`. Each has its items `a` below `b`, a `key`, how often it `met` and is
+# `expected` to, its `odds` ratio, the share of each item's sets that are `apart` from the other,
+# and whether it `is_far` from the usual start.
 strong_ties <- function(pairs, counts) {
   ties <- data.frame(
     a = as.integer(pairs$item_a), b = as.integer(pairs$item_b), met = as.double(pairs$observed)
@@ -77,9 +78,9 @@ with_substitutes <- function(start, ties, block) {
   U
 }
 
-# The free skew part, in which complements are spared. Those that are new to the start and far
-# from it are put at their odds ratio of 1 + K_ab^2. Substitutes could meet by way of a third item, unless their rows
-# of K are alike, so those rows are held near zero.
+# The free skew part, in which complements are spared. Those that are new to the start and far from
+# it are put at their odds ratio of 1 + K_ab^2. Substitutes could meet by way of a third item,
+# unless their rows of K are alike, so those rows are held near zero.
 with_complements <- function(skew, ties, block) {
   place <- stats::ave(block, block, FUN = seq_along)
   before <- cumsum(c(0, choose(tabulate(block), 2)))

@@ -69,8 +69,9 @@ print_profiles <- function(profiles) {
     rows <- profiles[profiles$column == name, ]
     is_share <- !anyNA(rows$level)
     in_words <- function(x) if (is_share) sprintf("%.0f%%", 100 * x) else format(x, digits = 3)
-    error <- pmax(rows$conf.high - rows$estimate, rows$estimate - rows$conf.low) / stats::qnorm(0.975)
-    is_clear <- abs(rows$estimate - rows$all) > stats::qnorm(1 - 0.025 / nrow(rows)) * error + TIED
+    margin <- pmax(rows$conf.high - rows$estimate, rows$estimate - rows$conf.low) *
+      stats::qnorm(0.025 / nrow(rows)) / stats::qnorm(0.025)
+    is_clear <- abs(rows$estimate - rows$all) > margin + TIED
     cells <- paste0(in_words(rows$estimate), ifelse(is_clear, "*", " "))
     first <- rows$segment == 1
     table <- rbind(

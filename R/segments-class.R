@@ -3,8 +3,8 @@
 #   chance            that a set of the segment holds the item, as segments by items
 #   distinctive       for each segment, the positions of such items
 #   pairs             as find_pairs() gives them
-#   classes           the model of core/segments/classes.h, with each item's `feature`, the `scale` of
-#                     the sizes and each class's `segment`; NULL if there was nothing to fit
+#   classes           the model of core/segments/classes.h, with each item's `feature`, the `scale`
+#                     of the sizes and each class's `segment`; NULL if there was nothing to fit
 #   is_given, is_choice  whether the user gave the count, and whether another would do as well
 #   search, data, sets   what was tried, how many sets there were, and those sets
 new_dpp_segments <- function(items, parts) {

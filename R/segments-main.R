@@ -92,7 +92,7 @@ find_segments <- function(counted, items, wanted = NULL) {
     search <- grow_segments(problem, wanted)
     chosen <- list(row = nrow(search$table), is_choice = TRUE)
     if (is.null(wanted)) chosen <- choose_segments(search$table)
-    # Kinds are fitted with the pairs that later splits found, which they would else absorb a little.
+    # Kinds are fitted with the pairs that later splits found, or they would absorb some of those.
     # In a continuum those pairs come and go with the sample, and would unsettle the segments.
     step <- search$steps[[chosen$row]]
     if (!chosen$is_choice) step <- step$joined %||% step

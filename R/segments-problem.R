@@ -34,7 +34,9 @@ segment_problem <- function(counted) {
 }
 
 # The sets come in a canonical order, so the segments then depend on nothing but the data.
-with_fixed_seed <- function(code) with_seed(1, code, c("Mersenne-Twister", "Inversion", "Rejection"))
+with_fixed_seed <- function(code) {
+  with_seed(1, code, c("Mersenne-Twister", "Inversion", "Rejection"))
+}
 
 thin_sets <- function(counted) {
   kept <- SEGMENT_PROBLEM$most_sets / length(counted$sets$sizes)

@@ -23,7 +23,7 @@ segment_item_table <- function(segments) {
 }
 
 labelled_chances <- function(segments) {
-  structure(segments$chance, dimnames = list(seq_along(segments$share), as.character(segments$items)))
+  `dimnames<-`(segments$chance, list(seq_along(segments$share), as.character(segments$items)))
 }
 
 # From sets by segments.
@@ -57,7 +57,8 @@ segment_notes <- function(segments) {
   c(
     if (count > 1) "Stability is how well a segment would recur in another sample, from 0 to 1.",
     if (length(unstable) > 0) {
-      sprintf("Do not rely on segment%s %s.", if (length(unstable) > 1) "s" else "", list_labels(unstable))
+      noun <- if (length(unstable) > 1) "segments" else "segment"
+      sprintf("Do not rely on %s %s.", noun, list_labels(unstable))
     },
     if (!segments$is_given) describe_count(segments)
   )
@@ -107,7 +108,8 @@ print_segments <- function(table, labels, most) {
     fits <- cumsum(nchar(text, "width") + 2) <= room | seq_along(text) == 1
     paste0(start[segment], paste(text[fits], collapse = ", "))
   }, "")
-  kind <- if (is_tested) "stability  distinctive" else if (nrow(table) > 1) "favoured" else "commonest"
+  kind <- if (nrow(table) > 1) "favoured" else "commonest"
+  if (is_tested) kind <- "stability  distinctive"
   writeLines(c("", "Segments:", sprintf("  segment  share  size  %s items", kind), lines))
   if (nrow(table) > most) say("%d smaller ones are in summary().", nrow(table) - most, indent = 2)
 }
@@ -116,7 +118,8 @@ print_pairs <- function(title, pairs) {
   in_digits <- function(x) ifelse(x < 10, sprintf("%.2f", x), sprintf("%.0f", x))
   table <- data.frame(pairs[c("item_a", "item_b")], lift = in_digits(pairs$lift))
   if (!is.null(pairs[["conf.low"]])) {
-    table[["95% interval"]] <- sprintf("%s-%s", in_digits(pairs$conf.low), in_digits(pairs$conf.high))
+    table[["95% interval"]] <-
+      paste(in_digits(pairs$conf.low), in_digits(pairs$conf.high), sep = "-")
     table$seen <- format_count(round(pairs$observed))
   }
   print_kernel_table(title, table)

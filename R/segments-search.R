@@ -24,7 +24,8 @@ grow_segments <- function(problem, wanted = NULL) {
   steps <- list(kept_step(last))
   retries <- SEGMENT_SEARCH$most_retries
   step <- NULL
-  while (if (is.null(wanted)) is_promising(table) && retries > 0 else max(table$segments) < wanted) {
+  while (max(table$segments) < (wanted %||% Inf)) {
+    if (is.null(wanted) && !(is_promising(table) && retries > 0)) break
     count <- max(table$segments)
     extra <- min(max(count - SEGMENT_SEARCH$single_steps, 1), (wanted %||% (count + 1)) - count)
     step <- step %||% next_step(problem, last, extra)
@@ -59,12 +60,11 @@ without_pairs <- function(problem, last, step, extra) {
   problem$feature <- feature
   last <- refitted_step(problem, starts)
   again <- next_step(problem, last, extra)
-  matches <- vapply(gaining[lengths(pairs) > 0], function(j) {
-    worst_match(step$fits[[j]]$memberships, again$fits[[j]]$memberships, problem$sets)
-  }, 0)
-  if (any(matches < SEGMENT_SEARCH$returning | again$each[gaining[lengths(pairs) > 0]] <= 0)) {
-    list(last = last, step = again)
-  }
+  has_returned <- vapply(gaining[lengths(pairs) > 0], function(j) {
+    match <- worst_match(step$fits[[j]]$memberships, again$fits[[j]]$memberships, problem$sets)
+    match >= SEGMENT_SEARCH$returning && again$each[j] >= SEGMENT_SEARCH$abrupt * step$each[j]
+  }, NA)
+  if (!all(has_returned)) list(last = last, step = again)
 }
 
 # Without what takes a number for each set.
@@ -124,8 +124,9 @@ finish_segments <- function(problem, step, count) {
     memberships <- core_segments_assign(sets, c(half, problem["feature"]), problem$basis)
     grouped_memberships(memberships, group_classes(half, count))
   })
+  classes <- c(fit[c("log_quality", "share_terms")], problem[c("feature", "scale")])
   list(
-    classes = c(fit[c("log_quality", "share_terms")], problem[c("feature", "scale")], list(segment = segment)),
+    classes = c(classes, list(segment = segment)),
     stability = segment_stability(grouped_memberships(fit$memberships, segment), halves, sets)
   )
 }

@@ -5,11 +5,12 @@ SEGMENT_STEP <- list(
   margin = 2, # a gain is clear at this many standard errors
   other_splits = 5, # that a half tries when its first one fails
   size_slope = 2, # of the shares' logits, for each standard deviation of size, in a split by size
-  least_gap = 0.75, # closer classes have one taste: a set's items tell them apart under 2 in 3 times
+  least_gap = 0.75, # closer classes have one taste: a set tells them apart under 2 in 3 times
   pair_share = 0.85, # a split is about a few items if they hold this much of what it tells,
   telling_items = 8, # summed over this many items, since the rest is noise
   minor_item = 0.1, # an item has no part in it if it tells under this share of what the first does
   noise_deviance = 2, # of an item in a class that does not favour it
+  noise_rise = 6, # and what the luckiest items seem to tell about a split that ignores them
   exclusive_lift = 0.25 # items exclude each other below this
 )
 
@@ -25,7 +26,9 @@ new_step <- function(problem, fits) {
   )
 }
 
-refitted_step <- function(problem, starts) new_step(problem, core_segments_fit(problem, starts, 0, 0))
+refitted_step <- function(problem, starts) {
+  new_step(problem, core_segments_fit(problem, starts, 0, 0))
+}
 
 # The step with `extra` more classes, and its gain. Where one half gains clearly and another loses,
 # noise has led that one to the wrong split. It then tries others, and keeps its best fit.
@@ -124,13 +127,13 @@ is_clear_step <- function(gain, error) gain > SEGMENT_STEP$margin * error + ACCU
 # such as the answers to one question.
 features_behind <- function(problem, fits, previous) {
   told <- function(fit) colSums(abs(fit$deviances))
-  rises <- Map(function(new, old) pmax(told(new) - told(old), 0), fits, previous)
+  rises <- Map(function(new, old) told(new) - told(old), fits, previous)
   tops <- lapply(rises, function(rise) utils::head(order(-rise), SEGMENT_STEP$telling_items))
   telling <- unique(unlist(tops))
   together <- core_pair_counts(problem$sets, match(telling, problem$feature))
   lifts <- together * sum(problem$sets$weights) / tcrossprod(diag(together))
   Map(function(rise, top) {
-    share <- proportions(rise[top] + ACCURACY)
+    share <- proportions(pmax(rise[top] - SEGMENT_STEP$noise_rise, ACCURACY))
     major <- which(share >= SEGMENT_STEP$minor_item * share[1])
     are_exclusive <- lifts[match(top, telling), match(top, telling)] < SEGMENT_STEP$exclusive_lift
     alternatives <- Reduce(function(kept, j) c(kept, j[all(are_exclusive[kept, j])]), major)

@@ -40,7 +40,7 @@ with_pairs <- function(p, n, lifts, kind = sample(nrow(p), n, TRUE)) {
 }
 
 segment_cases <- list(
-  "Independent items, some sets empty" = list(1, function() as_sets(draw_kinds(popularity(), 5000))),
+  "Independent items, empty sets" = list(1, function() as_sets(draw_kinds(popularity(), 5000))),
   "The same, sets of two or more" = list(1, function() {
     x <- draw_kinds(popularity(level = -3.3), 20000)
     as_sets(x[rowSums(x) > 1, ])
@@ -62,7 +62,9 @@ segment_cases <- list(
     as_sets(draw_kinds(popularity(), 2000), weights = stats::rlnorm(2000))
   }),
   "Rows tripled" = list(1, function() as_sets(draw_kinds(popularity(60), 1500)[rep(1:1500, 3), ])),
-  "Items in most sets" = list(1, function() as_sets(draw_kinds(t(stats::runif(30, 0.5, 0.98)), 2000))),
+  "Items in most sets" = list(1, function() {
+    as_sets(draw_kinds(t(stats::runif(30, 0.5, 0.98)), 2000))
+  }),
   "A long tail of 20,000 items" = list(1, function() long_tail(1)),
   "2 kinds" = list(2, function() as_sets(draw_kinds(tastes(2), 5000))),
   "3 kinds in 500 sets" = list(3, function() as_sets(draw_kinds(tastes(3), 500))),
@@ -89,12 +91,13 @@ count_findings <- function(runs) {
       c(found$segments == case[[1]], found$pairs > 0)
     }))
   }, numeric(2)))
-  show_table(sprintf("Segments, and pairs where there are none: percent of %d runs", runs), data.frame(
+  show_table(sprintf("Segments and false pairs: percent of %d runs", runs), data.frame(
     "Simulated sets" = names(segment_cases), "True count" = vapply(segment_cases, `[[`, 0, 1),
     "Right count" = rates[, 1], "Any pair listed" = rates[, 2], check.names = FALSE
   ), digits = 0)
   paragraph(
-    "Unless a row says otherwise, a kind favours four of 60 items, and there are 5,000 sets."
+    "No case has a true pair. Unless a row says otherwise, a kind favours four of 60 items, and",
+    "there are 5,000 sets."
   )
 }
 
@@ -108,7 +111,8 @@ pair_findings <- function(runs, lifts = c(0, 0.1, 4, 8)) {
     kind <- sample(kinds, 5e5, TRUE)
     many <- core$compress_sets(as_sets(with_pairs(p, 5e5, lifts, kind)))
     many$weights <- rep(1, 5e5)
-    truth <- core$find_pairs(list(sets = many, are_counts = TRUE), diag(kinds)[, kind, drop = FALSE])
+    memberships <- diag(kinds)[, kind, drop = FALSE]
+    truth <- core$find_pairs(list(sets = many, are_counts = TRUE), memberships)
     truth <- truth$lift[match(39 + 2 * seq_along(lifts), truth$item_a)]
     found <- replicate(runs, {
       segments <- dpp_segments(as_sets(with_pairs(p, 5000, lifts)))
@@ -155,9 +159,11 @@ stability_findings <- function(runs) {
     loadings <- matrix(stats::rnorm(120, 0, 0.6), 3)
     function(n) toss(stats::plogis(matrix(stats::rnorm(3 * n), n) %*% loadings - 2.5))
   }
-  kinds <- function(count) function() {
-    p <- tastes(count)
-    function(n) draw_kinds(p, n)
+  kinds <- function(count) {
+    function() {
+      p <- tastes(count)
+      function(n) draw_kinds(p, n)
+    }
   }
   cases <- list(
     list(kinds(1), 2000, 3), list(kinds(3), 300, 3), list(kinds(3), 2000, 5),
@@ -193,7 +199,8 @@ item_findings <- function(runs) {
     segments <- dpp_segments(x)
     named <- which(rowSums(matrix(tidy(segments, "items")$distinctive, 60)) > 0)
     noise <- dpp_segments(as_sets(draw_kinds(popularity(), 3000)), 3)
-    profile <- subset(summary(segments, by = "abroad")$by, level == "TRUE")
+    profile <- summary(segments, by = "abroad")$by
+    profile <- profile[profile$level == "TRUE", ]
     truth <- c(0.1, 0.1, 0.7)[max.col(coef(segments)[, c(1, 5, 9)])]
     c(
       mean(1:12 %in% named), any(named > 12), any(tidy(noise, "items")$distinctive),

@@ -44,7 +44,7 @@ between_halves <- function(sets, method, runs) {
 
 cat("\n## Segments of real baskets\n")
 names <- c("groceries", "bakery", "amazon/apparel", "amazon/feeding")
-baskets <- lapply(stats::setNames(nm = names), function(name) do.call(c, unname(prediction_data(name))))
+baskets <- sapply(names, function(name) do.call(c, unname(prediction_data(name))), simplify = FALSE)
 methods <- list(
   "dppkit" = list(with_dppkit, 10), "dppkit, 4 segments" = list(function(x) with_dppkit(x, 4), 10)
 )
@@ -74,7 +74,7 @@ paragraph(
   "data sets, so dppkit's default is the count that recurs best, which is usually two."
 )
 
-names <- c(names, "lastfm", "splits/msweb", "retail")
+names <- c(names, "amazon/health", "amazon/safety", "lastfm", "splits/msweb", "retail")
 times <- t(vapply(names, function(name) {
   sets <- prediction_data(name)$train
   set.seed(1)

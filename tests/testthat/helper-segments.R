@@ -21,7 +21,7 @@ with_last_pair <- function(x, each, beside) {
   x
 }
 
-counts_found <- function(x, ...) unlist(glance(quietly(dpp_segments(x, ...)))[c("segments", "pairs")])
+counts_found <- function(x) unlist(glance(quietly(dpp_segments(x)))[c("segments", "pairs")])
 
 # For each size, the law of independent items given that size, over all subsets.
 given_size_laws <- function(log_quality) {

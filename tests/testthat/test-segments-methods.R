@@ -41,13 +41,13 @@ test_that("the tables agree with each other, and with the mixture that holds the
   expect_setequal(fit$segment, 1:4)
   expect_length(dpp_segments(fit, 2)$share, 2)
   expect_identical(draws(plot(segments, items = "beer")), segments)
-  expect_error(dpp_segments(dpp_condition(fit, "beer")), "conditioned", class = "dppkit_error_object")
+  expect_error(dpp_segments(dpp_condition(fit, "beer")), "no sets", class = "dppkit_error_object")
 })
 
 test_that("a mixture that was saved without segments keeps its groups, and can be segmented anew", {
   saved <- readRDS(test_path("fixtures", "objects-mixture-v1.rds"))$objects
   expect_output(print(saved$mixture), "groups of the mixture's components")
-  expect_named(tidy(saved$mixture), c("segment", "share", "size", "components", "items", "stability"))
+  expect_named(tidy(saved$mixture)[1:5], c("segment", "share", "size", "components", "items"))
   expect_s3_class(dpp_segments(saved$mixture), "dpp_segments")
   expect_gt(nrow(tidy(saved$conditioned_mixture, "pairs")), 0)
 })

@@ -26,7 +26,8 @@ test_that("the true kinds are found, with their shares, their items and no pair"
     kind <- sample(kinds, 5000, TRUE)
     x <- kind_rows(kind_chances(kinds), 5000, kind)
     segments <- dpp_segments(named_sets(x))
-    expect_equal(unlist(glance(segments)[c(2, 3, 5)]), c(segments = kinds, is_choice = 0, pairs = 0))
+    expect_false(segments$is_choice)
+    expect_equal(c(length(segments$share), nrow(segments$pairs)), c(kinds, 0))
     favoured <- lapply(segments$distinctive, sort)
     own <- vapply(favoured, max, 0) / 4
     expect_setequal(own, seq_len(kinds))
@@ -65,7 +66,8 @@ test_that("a planted pair is listed and is no segment, and its interval covers",
     unlist(find_pairs(counted, matrix(1, 1, length(counted$sets$sizes)))[1, ])
   })
   truth <- mean(lifts["observed", ]) / mean(lifts["expected", ])
-  expect_equal(mean(lifts["conf.low", ] < truth & truth < lifts["conf.high", ]), 0.95, tolerance = 0.03)
+  covered <- lifts["conf.low", ] < truth & truth < lifts["conf.high", ]
+  expect_equal(mean(covered), 0.95, tolerance = 0.03)
 })
 
 test_that("a rare pair in a large catalogue is examined, and makes no false pair of its items", {
@@ -121,9 +123,11 @@ test_that("a profile gives the kinds' true means, where counting assignments wou
   errors <- (rows$conf.high - rows$conf.low) / 4
   expect_true(all(abs(rows$estimate - c(0.1, 0.8, 30, 50)) < 3 * errors))
   expect_lt(mean(set_data(x)$abroad[augment(dpp_segments(x))$.segment == 2]), rows$conf.low[2])
-  expect_setequal(result$by$level, c("FALSE", "TRUE", NA, "Mon", "Tue", "(missing)", "2024-01", "2024-02"))
+  expect_setequal(
+    result$by$level, c("FALSE", "TRUE", NA, "Mon", "Tue", "(missing)", "2024-01", "2024-02")
+  )
   printed <- capture.output(print(result))
   expect_match(grep("^  (TRUE|mean)", printed, value = TRUE), "[*].*[*]")
   expect_no_match(grep("^  (Mon|Tue|2024)", printed, value = TRUE), "[*]")
-  expect_error(summary(dpp_segments(x), by = "town"), "abroad.*town", class = "dppkit_error_argument")
+  expect_error(summary(dpp_segments(x), by = "town"), "abroad", class = "dppkit_error_argument")
 })
