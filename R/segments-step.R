@@ -4,6 +4,7 @@
 SEGMENT_STEP <- list(
   margin = 2, # a gain is clear at this many standard errors
   other_splits = 5, # that a half tries when its first one fails
+  first_splits = 2, # and that every half tries for the first, which is the most often reported
   size_slope = 2, # of the shares' logits, for each standard deviation of size, in a split by size
   least_gap = 0.75, # closer classes have one taste: a set tells them apart under 2 in 3 times
   pair_share = 0.85, # a split is about a few items if they hold this much of what it tells,
@@ -35,15 +36,16 @@ refitted_step <- function(problem, starts) {
 next_step <- function(problem, last, extra) {
   with_gain <- function(step) c(step, step_gain(problem, step, last))
   step <- with_gain(new_step(problem, core_segments_fit(problem, last$fits, extra, 0)))
-  if (nrow(last$fits[[1]]$gaps) == 1 && !is_clear_step(step$gain, step$error)) {
+  is_first <- nrow(last$fits[[1]]$gaps) == 1
+  if (is_first && !is_clear_step(step$gain, step$error)) {
     by_size <- with_gain(refitted_step(problem, lapply(last$fits, split_by_size)))
     if (by_size$gain > max(step$gain, 0)) return(by_size)
   }
-  lost <- which(step$each < 0)
+  lost <- which(step$each < 0 | is_first)
   if (length(lost) == 0 || !is_clear_step(max(step$each), step$error)) return(step)
   fits <- step$fits
   again <- replace(problem, "weights", list(problem$weights[, lost, drop = FALSE]))
-  for (attempt in seq_len(SEGMENT_STEP$other_splits)) {
+  for (attempt in seq_len(if (is_first) SEGMENT_STEP$first_splits else SEGMENT_STEP$other_splits)) {
     tried <- core_segments_fit(again, last$fits[lost], extra, attempt)
     is_better <- field_of(tried, "objective") > field_of(fits[lost], "objective")
     fits[lost[is_better]] <- tried[is_better]
