@@ -241,6 +241,14 @@ core_mixture_draws <- function(pointer, count) {
     .Call(`_dppkit_core_mixture_draws`, pointer, count)
 }
 
+core_mixture_tilts <- function(pointer, expected, prior_sets) {
+    .Call(`_dppkit_core_mixture_tilts`, pointer, expected, prior_sets)
+}
+
+core_mixture_first_tilt <- function(pointer) {
+    .Call(`_dppkit_core_mixture_first_tilt`, pointer)
+}
+
 core_mixture_em <- function(compressed, log_quality, frequency, prior_count, steps) {
     .Call(`_dppkit_core_mixture_em`, compressed, log_quality, frequency, prior_count, steps)
 }

@@ -123,3 +123,16 @@ check_memory <- function(bytes, what, remedy = "Use a smaller problem.") {
 is_numbering <- function(x, n, lowest) {
   is.integer(x) && length(x) == n && all(x %in% lowest:n) && all(tabulate(x, max(x, 0)) > 0)
 }
+
+# The length that the named arguments share, where one of length 1 is repeated.
+common_length <- function(...) {
+  lengths <- c(...)
+  others <- lengths[lengths != 1]
+  if (length(unique(others)) > 1) {
+    abort(
+      "argument", "`%s` has %s and `%s` has %s. Give as many, or just one.", names(others)[1],
+      format_count(others[1]), names(others)[2], format_count(others[2])
+    )
+  }
+  unname(c(others, 1)[1])
+}

@@ -80,6 +80,14 @@ prepared_mixture <- function(mixture) {
   cached(mixture, "prepared", prepare_members(mixture$members, mixture$empty))
 }
 
+# Frees that now, where the garbage collector would not see how large it is.
+forget_prepared <- function(mixture) {
+  values <- if (!is.null(mixture)) find_store(mixture)$values
+  if (is.null(values$prepared)) return(invisible())
+  core_mixture_release(values$prepared)
+  rm("prepared", envir = values)
+}
+
 prepare_members <- function(members, empty = 0) {
   entries <- vapply(members, function(member) {
     length(member$weights) * (3 * length(member$block) + sum(lengths(member$similarity)))

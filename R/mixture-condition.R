@@ -1,7 +1,7 @@
 # The mixture of the other items, given that a set holds `given` and none of `exclude`. Each S
 # becomes its Schur complement, which all components of a member share.
 condition_mixture <- function(mixture, given = integer(), exclude = integer()) {
-  if (length(given) + length(exclude) == 0) return(mixture)
+  if (length(given) + length(exclude) == 0 && is.null(mixture[["personal"]])) return(mixture)
   kept <- remaining_positions(mixture, c(given, exclude))
   members <- lapply(mixture$members, condition_member, given, kept)
   moments <- component_moments(mixture)
@@ -16,9 +16,11 @@ condition_mixture <- function(mixture, given = integer(), exclude = integer()) {
   if (top == -Inf) abort_impossible_condition(mixture, given, exclude)
   empty <- sum(exp(alone - top)) / sum(exp(c(alone, larger) - top))
   if (any(larger > -Inf)) members <- with_weights(members, proportions(exp(larger - max(larger))))
-  segment <- match(mixture$segment, sort(unique(mixture$segment)))
-  trust_kernel(new_dpp_mixture(mixture$items[kept], members, empty, segment))
+  trust_kernel(new_dpp_mixture(mixture$items[kept], members, empty, renumbered(mixture$segment)))
 }
+
+# A fit may have a segment with no component.
+renumbered <- function(segment) match(segment, sort(unique(segment)))
 
 with_weights <- function(members, weights) {
   parts <- split(weights, component_members(members))

@@ -56,6 +56,10 @@
 #'   weight, was seen on its own. `"weights"`: each row was seen once, and only the ratios of the
 #'   weights matter, as in a survey. `"copies"`: equal rows may be copies of one observation, as
 #'   after a bad join. `"auto"` judges from the data, as [dpp_mixture()] describes.
+#' @param customer,time The names of columns of [set_data()] that say who took each set, and when.
+#'   The mixture then learns what a customer's history foretells, and what is selling; see
+#'   [dpp-customers]. Such a fit **holds the customers' ids and purchases**, so share it as you
+#'   would share those.
 #' @return A list of class `dpp_mixture`, for [predict()][predict.dpp_mixture], [dpp_recommend()],
 #'   [dpp_evaluate()], [dpp_sample()], [dpp_select()], [dpp_condition()], [dpp_distance()] and
 #'   [dpp_components()]. Among its parts:
@@ -86,12 +90,17 @@
 #' @export
 dpp_mixture <- function(x, components = NULL, rank = NULL, skew_rank = NULL, ..., members = NULL,
                         init = NULL, control = dpp_control(), cluster = NULL,
-                        repeats = c("auto", "counts", "weights", "copies")) {
+                        repeats = c("auto", "counts", "weights", "copies"), customer = NULL,
+                        time = NULL) {
   check_required("x")
   check_no_dots(...)
   fixed <- check_mixture_settings(components, rank, skew_rank, members)
   control <- check_mixture_control(control)
   x <- as_training_sets(x)
+  columns <- check_customer_arguments(x, customer, time)
+  visits <- if (!is.null(columns)) visits_of(x, columns)
+  # A customer may well buy the same again, and whole customers or times are held out.
+  if (!is.null(columns)) repeats <- "counts"
   if (!is.null(init)) {
     init <- check_mixture_init(init, item_names(x), fixed)
     x <- as_subsets(x, items = init$items)
@@ -107,8 +116,9 @@ dpp_mixture <- function(x, components = NULL, rank = NULL, skew_rank = NULL, ...
     items = data$items, data = describe_data(data), call = stored_call(match.call(), "dpp_mixture"),
     given = given, counted = counted_sets(given, repeats), groups = fixed$components
   )
+  if (!is.null(columns)) record$history <- first_history(given, data$items, visits, columns)
   if (!isTRUE(fixed$components > MOST_SEGMENTS)) {
-    record$segments <- find_segments(record$counted, data$items, fixed$components)
+    record$segments <- fitted_segments(record, fixed$components)
   }
   fit <- fit_mixture(data, record, fixed, init, control)
   if (!is.null(control$checkpoint)) write_checkpoint(fit, control$checkpoint)
@@ -158,13 +168,13 @@ check_mixture_init <- function(init, items, fixed) {
 }
 
 fit_mixture <- function(data, record, fixed, init, control) {
-  split <- if (is.null(init)) hold_out(record$counted, MIXTURE_SEARCH$held_out)
+  split <- if (is.null(init)) split_record(record)
   can_search <- length(split$training$sizes) > 0 && length(split$validation$sizes) > 0
   workers <- member_workers(data, list(
     all = mixture_data(record$counted$sets, pairs = record$segments$pairs),
     validation = split$validation, empty_share = record$data$sizes[1],
     training = if (can_search) {
-      mixture_data(split$training, BLOCK_LIMITS$training, training_pairs(split$training, record))
+      mixture_data(split$training, BLOCK_LIMITS$training, split$pairs)
     },
     settings = list(
       tol = control$tol %||% 5e-5, max_iter = control$max_iter %||% 500L, window = 5L,
@@ -172,6 +182,7 @@ fit_mixture <- function(data, record, fixed, init, control) {
     )
   ))
   if (!can_search) {
+    if (!is.null(record$history)) record$history <- learn_history(record$history)
     return(assemble_mixture(run_member_jobs(workers, unsearched_jobs(fixed, init, data)), record))
   }
   progress <- mixture_progress(record, split$validation$weights, control)
@@ -182,6 +193,10 @@ fit_mixture <- function(data, record, fixed, init, control) {
     })
     fits <- run_member_jobs(workers, jobs)
   }, dppkit_error_cluster = progress$hand_back)
+  if (!is.null(record$history)) {
+    validated <- averaged_members(Filter(function(x) !is.null(x$member), search$chosen))
+    record$history <- learn_history(record$history, split$held, validated)
+  }
   assemble_mixture(fits, record, describe_search(search, workers, record$counted))
 }
 
@@ -203,6 +218,7 @@ unsearched_jobs <- function(fixed, init, data) {
 mixture_progress <- function(record, weights, control) {
   best <- NULL
   written <- Sys.time()
+  record$history <- NULL # nothing has been learned from it yet
   best_mixture <- function(status) assemble_mixture(list(replace(best, "status", status)), record)
   note <- function(candidates) {
     best <<- best_candidate(candidates, weights)

@@ -1,7 +1,10 @@
 # A mixture as a model of sets. What depends on a fixed size is in mixture-size.R.
 
 #' @export
-model_check.dpp_mixture <- function(model, name) check_mixture(model, name)
+model_check.dpp_mixture <- function(model, name) {
+  mixture <- check_mixture(model, name)
+  if (is.null(mixture[["history"]])) mixture else present_mixture(mixture)
+}
 
 #' @export
 model_log_probabilities.dpp_mixture <- function(model, sets, size = NULL) {

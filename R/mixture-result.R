@@ -3,9 +3,7 @@
 # `record` has the `items`, `data` and `call` to keep, the sets as `given` and as `counted`, and the
 # `segments`, or else the number of `groups` of components that stand for them.
 assemble_mixture <- function(fits, record, search = NULL) {
-  members <- lapply(fits, function(fit) {
-    replace(fit$member, "weights", list(fit$member$weights / length(fits)))
-  })
+  members <- averaged_members(fits)
   data <- with_sample_sizes(record$data, record$counted)
   sets <- record$counted$sets
   half <- MIXTURE_PRIOR$pseudo_count
@@ -21,10 +19,15 @@ assemble_mixture <- function(fits, record, search = NULL) {
     status = c(setdiff(statuses, "converged"), "converged")[1], settings = recipe_table(fits),
     trace = as.data.frame(fits[[1]]$trace[, c("loglik", "objective", "seconds"), drop = FALSE]),
     segments = record$segments, search = search$table, held_out_gain = search$gain %||% NA_real_,
-    held_out_se = search$se %||% NA_real_, repeats = record$counted$repeats
+    held_out_se = search$se %||% NA_real_, repeats = record$counted$repeats, history = record$history
   ))
-  cached(mixture, "prepared", prepared)
+  # With a history the verbs use the mixture of the present instead.
+  if (is.null(record$history)) cached(mixture, "prepared", prepared) else core_mixture_release(prepared)
   mixture
+}
+
+averaged_members <- function(fits) {
+  lapply(fits, function(fit) replace(fit$member, "weights", list(fit$member$weights / length(fits))))
 }
 
 # Each component joins the segment whose taste is nearest, but first each segment gets one.
@@ -75,7 +78,12 @@ search_gain <- function(search, workers, counted) {
   gains <- do.call(cbind, logs) - independent
   if (all(abs(gains[, 1]) < ACCURACY)) return(list(gain = 0, se = 0))
   weights <- validation$weights
-  filled <- estimate_gain(gains, 1, weights, if (counted$are_counts) weights else weights^2)
+  are_counts <- counted$are_counts && is.null(validation$unit)
+  if (!is.null(validation$unit)) { # a customer's sets are one observation
+    weights <- c(rowsum(weights, validation$unit))
+    gains <- rowsum(gains, validation$unit) / weights
+  }
+  filled <- estimate_gain(gains, 1, weights, if (are_counts) weights else weights^2)
   share <- 1 - workers$empty_share
   list(
     gain = share * filled[["gain"]],

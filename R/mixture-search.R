@@ -3,6 +3,7 @@
 
 MIXTURE_SEARCH <- list(
   held_out = 0.2, # the share of the sets that scores the candidates
+  leeway = 2.6, # ties in time may make that share this many times larger or smaller
   margin = 1, # a gain is clear at this many standard errors
   decisive = 3, # fewer components are ruled out by a loss of this many
   members = 4,

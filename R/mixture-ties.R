@@ -13,13 +13,6 @@ MIXTURE_TIES <- list(
   detour = 10 # the ridge on a substitute's row of K, in full if the pair never meets
 )
 
-# Held-out sets must have no say in which pairs are spared, or they would flatter the fit.
-training_pairs <- function(sets, record) {
-  if (NROW(record$segments$pairs) == 0) return(NULL)
-  counted <- list(sets = sets, are_counts = record$counted$are_counts)
-  find_pairs(counted, class_memberships(record$segments, sets))
-}
-
 # The ties among `pairs`. Each has its items `a` below `b`, a `key`, how often it `met` and is
 # `expected` to, its `odds` ratio, the share of each item's sets that are `apart` from the other,
 # and whether it `is_far` from the usual start.

@@ -12,6 +12,8 @@
 #' @param kernel A kernel, a fit, or any other model of sets.
 #' @param given Labels of items that are in the set.
 #' @param exclude Labels of items that are not.
+#' @param customer,time For a mixture that [knows its customers][dpp-customers], one id and one time.
+#'   The result is then an ordinary mixture, for that customer's next set.
 #' @return A model of the same kind on the remaining items: a `dpp_kernel` for a kernel or a fit. A
 #'   condition of probability zero is an error of class `dppkit_error_impossible`.
 #' @references
@@ -23,8 +25,13 @@
 #' predict(dpp_condition(kernel, given = "tea"))
 #' predict(dpp_condition(kernel, exclude = "tea"))
 #' @export
-dpp_condition <- function(kernel, given = NULL, exclude = NULL) {
+dpp_condition <- function(kernel, given = NULL, exclude = NULL, customer = NULL, time = NULL) {
   check_required("kernel")
   model <- model_check(kernel, "kernel")
+  if (!is.null(customer) || !is.null(time)) {
+    visit <- model_visits(model, customer, time)
+    if (length(visit$time) != 1) abort("argument", "Give one `customer` and one `time`.")
+    model <- model_of_visit(model, visit)
+  }
   model_condition(model, match_condition(model, given, exclude))
 }

@@ -13,6 +13,10 @@
 #' outside the rest are scored as the next item. The mean is taken within a set and then over sets.
 #' When the rest itself is impossible, the model has no opinion and is scored as a random guess.
 #'
+#' A mixture that [knows its customers][dpp-customers] takes the sets in order of time, and predicts
+#' each from all that came before it, in the fit or in `newdata`. Its parameters stay as they were
+#' fitted. A set of weight 0 joins the history but is not scored.
+#'
 #' @inheritParams predict.dpp_kernel
 #' @param kernel A kernel, a fit, or any other model of sets.
 #' @param newdata The held-out sets, with their weights if they have any.
@@ -33,6 +37,9 @@
 #' * `loglik_possible`: the mean log-probability of the others.
 #' * `mpr_midrank`, `mpr_midrank_popularity`: as `mpr`, but another item that ties with the hidden
 #'   one counts half. Use these to compare with methods that give many items the same score.
+#' * With customers, `recall`: the share of a set that is among the ten likeliest items, or the `k`
+#'   likeliest if you give `k`; `recall_own`: the same for the items that the customer has bought
+#'   most often, filled up with popular ones; and `loglik_stranger`: `loglik` without the customers.
 #' @examples
 #' kernel <- dpp_from_points(scale(datasets::mtcars), size = 5)
 #' set.seed(1)
@@ -41,29 +48,33 @@
 dpp_evaluate <- function(kernel, newdata, k = 5, unknown = c("error", "drop")) {
   check_required("kernel")
   model <- model_check(kernel, "kernel")
+  listed <- if (missing(k)) RECALLED_ITEMS else check_count(k, min = 1)
   k <- check_count(k, min = 1)
   unknown <- check_choice(unknown, c("error", "drop"))
   if (missing(newdata) || is.null(newdata)) abort("argument", "`newdata` must hold the test sets.")
   sets <- compress_sets(newdata, model$items, unknown, "newdata")
+  visits <- model_in_turn(model, newdata, sets)
   sets$weights <- sets$weights %||% rep(1, length(sets$sizes))
   counted <- which(sets$weights > 0)
   if (length(counted) == 0) abort("argument", "`newdata` has no set with a positive weight.")
   sets <- take_compressed(sets, counted)
+  if (!is.null(visits)) visits[c("customer", "time")] <- lapply(visits[c("customer", "time")], `[`, counted)
 
   baseline <- model_baseline(model)
   random <- random_sets_like(sets)
-  logprob <- reported_logs(model_log_probabilities(model, sets))
+  scores <- score_in_batches(model, sets, random, visits, listed)
+  logprob <- scores$logprob
   plain <- baseline_log_probabilities(baseline, sets)
   possible <- logprob > -Inf
   warn_impossible_test_sets(counted[!possible])
-  larger <- take_compressed(sets, which(sets$sizes >= 2))
-  completion <- completion_scores(model_hidden_ranks(model, larger), larger, k)
+  larger <- take_compressed(sets, scores$ranked)
+  completion <- completion_scores(scores$ranks, larger, k)
   popular <- completion_scores(popularity_hidden_ranks(baseline$chance, larger), larger, k)
   auc <- function(held_out, others) weighted_auc(held_out, sets$weights, others, random$weights)
-  data.frame(
+  table <- data.frame(
     n = sum(sets$weights), loglik = stats::weighted.mean(logprob, sets$weights),
     mpr = completion$mpr, precision = completion$precision,
-    auc = auc(logprob, model_log_probabilities(model, random)),
+    auc = auc(logprob, scores$random),
     loglik_popularity = stats::weighted.mean(plain, sets$weights),
     mpr_popularity = popular$mpr, precision_popularity = popular$precision,
     auc_popularity = auc(plain, baseline_log_probabilities(baseline, random)),
@@ -75,7 +86,40 @@ dpp_evaluate <- function(kernel, newdata, k = 5, unknown = c("error", "drop")) {
     },
     mpr_midrank = completion$midrank, mpr_midrank_popularity = popular$midrank
   )
+  if (is.null(visits)) return(table)
+  mean_of <- function(x) if (all(is.na(x))) NA_real_ else stats::weighted.mean(x, sets$weights, na.rm = TRUE)
+  data.frame(table, lapply(as.data.frame(scores$personal), mean_of))
 }
+
+# Each set's `logprob`, those of the `random` sets, and the hidden `ranks` of the sets numbered
+# `ranked`. With `visits`, also a row of `personal` scores for each set.
+score_in_batches <- function(model, sets, random, visits, listed) {
+  count <- length(sets$sizes)
+  like <- rep_len(seq_len(count), length(random$sizes))
+  visits <- c(visits, list(count = count, set = seq_len(count)))
+  found <- answer_visits(model, sets, visits, "Evaluating", function(model, own, batch) {
+    others <- which(like %in% batch$rows)
+    alike <- with_tilts(take_compressed(random, others), batch$tilts, match(like[others], batch$rows))
+    list(
+      logprob = reported_logs(model_log_probabilities(model, own)), others = others,
+      random = model_log_probabilities(model, alike), ranked = batch$rows[own$sizes >= 2],
+      ranks = model_hidden_ranks(model, take_compressed(own, which(own$sizes >= 2))),
+      personal = if (!is.null(batch$tilts)) {
+        stranger <- model_log_probabilities(model, take_compressed(sets, batch$rows))
+        cbind(recall_of(model, own, batch$owned, listed), loglik_stranger = stranger)
+      }
+    )
+  })
+  joined <- function(name, bind = c) do.call(bind, lapply(found$answers, `[[`, name))
+  list(
+    logprob = joined("logprob")[order(found$rows)], random = joined("random")[order(joined("others"))],
+    ranked = joined("ranked"), ranks = joined("ranks", cbind),
+    personal = joined("personal", rbind)[order(found$rows), , drop = FALSE]
+  )
+}
+
+# The length of a list whose recall is measured, as is usual for next baskets.
+RECALLED_ITEMS <- 10
 
 warn_impossible_test_sets <- function(sets) {
   if (length(sets) == 0) return(invisible())

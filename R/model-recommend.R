@@ -21,9 +21,16 @@
 #'   chances among the items outside the basket.
 #' @param min_probability Items less probable than this are not listed. Rare items can have a large
 #'   lift, and this keeps them out.
+#' @param among,exclude Labels of the only items that may be listed, and of items that may not, such
+#'   as those out of stock. They change no probability.
+#' @param customer For a mixture that [knows its customers][dpp-customers], an id for each basket,
+#'   or for each empty basket when `given` is `NULL`. One id, or one basket, serves for all.
+#' @param time When they come; by default just after the latest set. Only earlier sets are used.
+#' @param only_new Whether to list only items that the customer has not had before.
 #' @return A data frame with the columns `set` (its number in `given`), `rank`, `item` and
-#'   `probability`; then `lift` if ranked by that, and the set's `name` if `given` has names. Tied
-#'   items keep the order of the ground set.
+#'   `probability`; then `lift` if ranked by that, and the set's `name` if `given` has names. With
+#'   `customer` it also has that id, and whether the item `is_repeat` for them. Tied items keep the
+#'   order of the ground set.
 #' @examples
 #' similar <- matrix(c(1, 0.9, 0, 0.9, 1, 0, 0, 0, 1), 3)
 #' kernel <- dpp_kernel(L = similar, items = c("tea", "coffee", "milk"))
@@ -33,7 +40,8 @@
 #' @export
 dpp_recommend <- function(kernel, given = NULL, n = 5, type = c("inclusion", "next"),
                           unknown = c("error", "drop"), by = c("probability", "lift"),
-                          min_probability = 0) {
+                          min_probability = 0, among = NULL, exclude = NULL, customer = NULL,
+                          time = NULL, only_new = FALSE) {
   if (missing(kernel)) check_required("kernel")
   model <- model_check(kernel, "kernel")
   items <- .subset2(model, "items")
@@ -44,17 +52,45 @@ dpp_recommend <- function(kernel, given = NULL, n = 5, type = c("inclusion", "ne
   by_lift <- !missing(by) && check_choice(by, c("probability", "lift")) == "lift"
   least <- if (missing(min_probability)) 0 else check_number(min_probability, 0, 1)
   sets <- compress_baskets(given, items, unknown)
-  rows <- as.double(n) * length(sets$sizes)
-  if (rows > FEW_ENTRIES) check_memory(48 * rows, "This table", "Use a smaller `n` or fewer sets.")
-  top <- if (by_lift) {
-    top_of_chances(model, sets, type, n, model_marginals(model), least)
-  } else {
-    model_top_items(model, sets, type, n)
+  labels <- if (is.list(given)) set_names(given)
+  is_listable <- if (!is.null(among) || !is.null(exclude)) listable_items(items, among, exclude)
+  only_new <- !missing(only_new) && check_flag(only_new)
+  if (only_new && is.null(customer)) abort("argument", "`only_new` needs a `customer`.")
+  top_of <- function(model, sets, owned = NULL) {
+    if (!by_lift && is.null(is_listable) && !only_new) return(model_top_items(model, sets, type, n))
+    popularity <- if (by_lift) model_marginals(model)
+    top_of_chances(model, sets, type, n, popularity, least, is_listable, if (only_new) owned)
   }
+  visits <- if (!is.null(customer) || !is.null(time)) {
+    paired_visits(model, customer, time, length(sets$sizes), "given")
+  }
+  rows <- as.double(n) * length(visits$set %||% sets$sizes)
+  if (rows > FEW_ENTRIES) check_memory(48 * rows, "This table", "Use a smaller `n` or fewer sets.")
+  top <- if (is.null(visits)) top_of(model, sets) else top_of_visits(model, sets, visits, n, top_of)
   if (!all(top$possible > 0)) {
     report_impossible(top$possible, type, "given", "They get no recommendation.")
   }
-  recommendation_table(top, n, items, least, if (is.list(given)) set_names(given), by_lift)
+  if (!is.null(visits)) labels <- labels[visits$set]
+  recommendation_table(top, n, items, least, labels, by_lift, if (!is.null(customer)) visits$id)
+}
+
+listable_items <- function(items, among, exclude) {
+  is_among <- is.null(among) | seq_along(items) %in% match_items(among, items, "among")
+  replace(is_among, match_items(exclude, items, "exclude"), FALSE)
+}
+
+# What `top_of()` gives, in the order of the visits, and whether each item `is_repeat`.
+top_of_visits <- function(model, sets, visits, n, top_of) {
+  found <- answer_visits(model, sets, visits, "Recommending", function(model, sets, batch) {
+    top <- top_of(model, sets, batch$owned)
+    lists <- list(positions = top$items, sizes = rep(n, length(batch$rows)), n_items = sets$n_items)
+    c(top, list(is_repeat = entry_keys(lists) %in% entry_keys(batch$owned)))
+  })
+  back <- order(found$rows)
+  lapply(stats::setNames(nm = c("items", "probabilities", "scores", "is_repeat", "possible")), function(name) {
+    joined <- as.double(unlist(lapply(found$answers, `[[`, name)))
+    if (length(joined) > 0) c(matrix(joined, ncol = length(back))[, back]) else joined
+  })
 }
 
 compress_baskets <- function(given, items, unknown) {
@@ -66,7 +102,7 @@ compress_baskets <- function(given, items, unknown) {
   c(sets, n_items = length(items))
 }
 
-recommendation_table <- function(top, n, items, least, labels, by_lift) {
+recommendation_table <- function(top, n, items, least, labels, by_lift, ids = NULL) {
   filled <- seq_along(top$items)[top$items > 0 & top$probabilities >= least]
   table <- list(
     set = (filled - 1L) %/% n + 1L, rank = (filled - 1L) %% n + 1L,
@@ -74,6 +110,9 @@ recommendation_table <- function(top, n, items, least, labels, by_lift) {
   )
   if (by_lift) table$lift <- top$scores[filled]
   if (!is.null(labels)) table$name <- labels[table$set]
+  if (!is.null(ids)) {
+    table[c("customer", "is_repeat")] <- list(ids[table$set], top$is_repeat[filled] > 0)
+  }
   attributes(table) <- list(
     names = names(table), row.names = .set_row_names(length(filled)), class = "data.frame"
   )
@@ -83,10 +122,14 @@ recommendation_table <- function(top, n, items, least, labels, by_lift) {
 #' @export
 model_top_items.default <- function(model, sets, type, n) top_of_chances(model, sets, type, n)
 
-# As model_top_items(), with the `scores` that rank the items: lifts if `popularity` is given.
-top_of_chances <- function(model, sets, type, n, popularity = NULL, least = 0) {
-  top_of_row <- function(chances, given) {
-    chances[given] <- 0
+# As model_top_items(), with the `scores` that rank the items: lifts if `popularity` is given. Only
+# items for which `is_listable` are listed, and none of a set's `unwanted` ones.
+top_of_chances <- function(model, sets, type, n, popularity = NULL, least = 0, is_listable = NULL,
+                           unwanted = NULL) {
+  if (!is.null(unwanted)) unwanted <- positions_by_set(unwanted)
+  top_of_row <- function(chances, given, unwanted) {
+    chances[c(given, unwanted)] <- 0
+    if (!is.null(is_listable)) chances[!is_listable] <- 0
     listed <- which(chances > 0 & chances >= least)
     scores <- chances[listed]
     if (!is.null(popularity)) {
@@ -102,7 +145,7 @@ top_of_chances <- function(model, sets, type, n, popularity = NULL, least = 0) {
     chunk <- take_compressed(sets, rows)
     chances <- model_chances(model, chunk, type)
     given <- positions_by_set(chunk)
-    top <- function(s) top_of_row(chances$probabilities[s, ], given[[s]])
+    top <- function(s) top_of_row(chances$probabilities[s, ], given[[s]], unwanted[[rows[s]]])
     rbind(vapply(seq_along(rows), top, numeric(3 * n)), chances$possible)
   })
   top <- matrix(as.double(unlist(chunks)), 3 * n + 1)

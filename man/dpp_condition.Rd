@@ -4,7 +4,13 @@
 \alias{dpp_condition}
 \title{Condition a kernel on items that are in or out}
 \usage{
-dpp_condition(kernel, given = NULL, exclude = NULL)
+dpp_condition(
+  kernel,
+  given = NULL,
+  exclude = NULL,
+  customer = NULL,
+  time = NULL
+)
 }
 \arguments{
 \item{kernel}{A kernel, a fit, or any other model of sets.}
@@ -12,6 +18,9 @@ dpp_condition(kernel, given = NULL, exclude = NULL)
 \item{given}{Labels of items that are in the set.}
 
 \item{exclude}{Labels of items that are not.}
+
+\item{customer, time}{For a mixture that \link[=dpp-customers]{knows its customers}, one id and one time.
+The result is then an ordinary mixture, for that customer's next set.}
 }
 \value{
 A model of the same kind on the remaining items: a \code{dpp_kernel} for a kernel or a fit. A

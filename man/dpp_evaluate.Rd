@@ -33,6 +33,9 @@ the baseline. Counts from training data are smoothed by a half.
 \item \code{loglik_possible}: the mean log-probability of the others.
 \item \code{mpr_midrank}, \code{mpr_midrank_popularity}: as \code{mpr}, but another item that ties with the hidden
 one counts half. Use these to compare with methods that give many items the same score.
+\item With customers, \code{recall}: the share of a set that is among the ten likeliest items, or the \code{k}
+likeliest if you give \code{k}; \code{recall_own}: the same for the items that the customer has bought
+most often, filled up with popular ones; and \code{loglik_stranger}: \code{loglik} without the customers.
 }
 }
 \description{
@@ -49,6 +52,10 @@ is compared with plain independent items: the diagonal of its own marginal kerne
 For \code{mpr} and \code{precision}, each item of each set of two or more is hidden in turn, and all items
 outside the rest are scored as the next item. The mean is taken within a set and then over sets.
 When the rest itself is impossible, the model has no opinion and is scored as a random guess.
+
+A mixture that \link[=dpp-customers]{knows its customers} takes the sets in order of time, and predicts
+each from all that came before it, in the fit or in \code{newdata}. Its parameters stay as they were
+fitted. A set of weight 0 joins the history but is not scored.
 }
 \examples{
 kernel <- dpp_from_points(scale(datasets::mtcars), size = 5)

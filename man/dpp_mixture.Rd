@@ -14,7 +14,9 @@ dpp_mixture(
   init = NULL,
   control = dpp_control(),
   cluster = NULL,
-  repeats = c("auto", "counts", "weights", "copies")
+  repeats = c("auto", "counts", "weights", "copies"),
+  customer = NULL,
+  time = NULL
 )
 }
 \arguments{
@@ -46,6 +48,11 @@ The result is the same as without.}
 weight, was seen on its own. \code{"weights"}: each row was seen once, and only the ratios of the
 weights matter, as in a survey. \code{"copies"}: equal rows may be copies of one observation, as
 after a bad join. \code{"auto"} judges from the data, as \code{\link[=dpp_mixture]{dpp_mixture()}} describes.}
+
+\item{customer, time}{The names of columns of \code{\link[=set_data]{set_data()}} that say who took each set, and when.
+The mixture then learns what a customer's history foretells, and what is selling; see
+\link{dpp-customers}. Such a fit \strong{holds the customers' ids and purchases}, so share it as you
+would share those.}
 }
 \value{
 A list of class \code{dpp_mixture}, for \link[=predict.dpp_mixture]{predict()}, \code{\link[=dpp_recommend]{dpp_recommend()}},

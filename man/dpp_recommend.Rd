@@ -11,7 +11,12 @@ dpp_recommend(
   type = c("inclusion", "next"),
   unknown = c("error", "drop"),
   by = c("probability", "lift"),
-  min_probability = 0
+  min_probability = 0,
+  among = NULL,
+  exclude = NULL,
+  customer = NULL,
+  time = NULL,
+  only_new = FALSE
 )
 }
 \arguments{
@@ -35,11 +40,22 @@ chances among the items outside the basket.}
 
 \item{min_probability}{Items less probable than this are not listed. Rare items can have a large
 lift, and this keeps them out.}
+
+\item{among, exclude}{Labels of the only items that may be listed, and of items that may not, such
+as those out of stock. They change no probability.}
+
+\item{customer}{For a mixture that \link[=dpp-customers]{knows its customers}, an id for each basket,
+or for each empty basket when \code{given} is \code{NULL}. One id, or one basket, serves for all.}
+
+\item{time}{When they come; by default just after the latest set. Only earlier sets are used.}
+
+\item{only_new}{Whether to list only items that the customer has not had before.}
 }
 \value{
 A data frame with the columns \code{set} (its number in \code{given}), \code{rank}, \code{item} and
-\code{probability}; then \code{lift} if ranked by that, and the set's \code{name} if \code{given} has names. Tied
-items keep the order of the ground set.
+\code{probability}; then \code{lift} if ranked by that, and the set's \code{name} if \code{given} has names. With
+\code{customer} it also has that id, and whether the item \code{is_repeat} for them. Tied items keep the
+order of the ground set.
 }
 \description{
 Finds the likeliest further items of each set. It never builds a matrix of sets by items, so it

@@ -688,6 +688,28 @@ BEGIN_RCPP
     return rcpp_result_gen;
 END_RCPP
 }
+// core_mixture_tilts
+SEXP core_mixture_tilts(SEXP pointer, SEXP expected, double prior_sets);
+RcppExport SEXP _dppkit_core_mixture_tilts(SEXP pointerSEXP, SEXP expectedSEXP, SEXP prior_setsSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< SEXP >::type pointer(pointerSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type expected(expectedSEXP);
+    Rcpp::traits::input_parameter< double >::type prior_sets(prior_setsSEXP);
+    rcpp_result_gen = Rcpp::wrap(core_mixture_tilts(pointer, expected, prior_sets));
+    return rcpp_result_gen;
+END_RCPP
+}
+// core_mixture_first_tilt
+SEXP core_mixture_first_tilt(SEXP pointer);
+RcppExport SEXP _dppkit_core_mixture_first_tilt(SEXP pointerSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< SEXP >::type pointer(pointerSEXP);
+    rcpp_result_gen = Rcpp::wrap(core_mixture_first_tilt(pointer));
+    return rcpp_result_gen;
+END_RCPP
+}
 // core_mixture_em
 SEXP core_mixture_em(SEXP compressed, SEXP log_quality, SEXP frequency, double prior_count, int steps);
 RcppExport SEXP _dppkit_core_mixture_em(SEXP compressedSEXP, SEXP log_qualitySEXP, SEXP frequencySEXP, SEXP prior_countSEXP, SEXP stepsSEXP) {
@@ -1579,6 +1601,8 @@ static const R_CallMethodDef CallEntries[] = {
     {"_dppkit_core_mixture_top_items", (DL_FUNC) &_dppkit_core_mixture_top_items, 4},
     {"_dppkit_core_mixture_hidden_ranks", (DL_FUNC) &_dppkit_core_mixture_hidden_ranks, 2},
     {"_dppkit_core_mixture_draws", (DL_FUNC) &_dppkit_core_mixture_draws, 2},
+    {"_dppkit_core_mixture_tilts", (DL_FUNC) &_dppkit_core_mixture_tilts, 3},
+    {"_dppkit_core_mixture_first_tilt", (DL_FUNC) &_dppkit_core_mixture_first_tilt, 1},
     {"_dppkit_core_mixture_em", (DL_FUNC) &_dppkit_core_mixture_em, 5},
     {"_dppkit_core_mixture_blocks", (DL_FUNC) &_dppkit_core_mixture_blocks, 5},
     {"_dppkit_core_mixture_pair_counts", (DL_FUNC) &_dppkit_core_mixture_pair_counts, 2},

@@ -1,8 +1,11 @@
 // Bindings for using a mixture. The prepared one is kept beside the R object, never in it.
 
+#include <numeric>
 #include <utility>
 
 #include "binding_mixture.h"
+#include "core/base/threads.h"
+#include "core/mixture/personal.h"
 #include "core/mixture/predictions.h"
 #include "core/mixture/sampler.h"
 #include "core/mixture/summaries.h"
@@ -16,10 +19,24 @@ const Mixture& prepared_mixture(SEXP pointer) {
   return *Rcpp::XPtr<Mixture>(pointer).checked_get();
 }
 
-Sets read_mixture_sets(const Mixture& mixture, SEXP compressed) {
-  Sets sets = read_sets(compressed);
-  require(sets.n_items() == mixture.n_items, "object", "The sets do not match the mixture.");
-  return sets;
+// The tilts of some visits of customers, with the mixture that they fit. A stranger's is empty.
+struct Visits {
+  const Mixture* mixture;
+  std::vector<Tilts> tilts;
+};
+
+// Sets may carry such `tilts`, and then the number of each one's `visit`.
+OwnedSets read_mixture_sets(const Mixture& mixture, SEXP compressed) {
+  OwnedSets owned{read_sets(compressed), {}};
+  require(owned.sets.n_items() == mixture.n_items, "object", "The sets do not match the mixture.");
+  if (!Rf_isNull(field(compressed, "tilts"))) {
+    const Visits& visits = *Rcpp::XPtr<Visits>(field(compressed, "tilts")).checked_get();
+    require(visits.mixture == &mixture, "object", "The customers do not match the mixture.");
+    for (const int v : read_positions(field(compressed, "visit"), visits.tilts.size()))
+      owned.tilts.push_back(visits.tilts[v].empty() ? nullptr : &visits.tilts[v]);
+  }
+  owned.tilts.resize(owned.sets.count(), nullptr);
+  return owned;
 }
 
 std::unique_ptr<Member> read_member(SEXP member, double filled) {
@@ -106,8 +123,8 @@ SEXP core_mixture_log_probabilities(SEXP pointer, SEXP compressed, bool posterio
 SEXP core_mixture_predict(SEXP pointer, SEXP compressed, bool inclusion) {
   return guarded([&] {
     const Mixture& mixture = prepared_mixture(pointer);
-    const Sets sets = read_mixture_sets(mixture, compressed);
-    Rcpp::NumericMatrix out = Rcpp::no_init(static_cast<int>(sets.count()), mixture.n_items);
+    const OwnedSets sets = read_mixture_sets(mixture, compressed);
+    Rcpp::NumericMatrix out = Rcpp::no_init(static_cast<int>(sets.sets.count()), mixture.n_items);
     const std::vector<int> possible = predict_items(mixture, sets, mixture_prediction(inclusion),
                                                     MatrixMap(out.begin(), out.nrow(), out.ncol()));
     return Rcpp::List::create(Named("probabilities") = out, Named("possible") = possible);
@@ -118,9 +135,9 @@ SEXP core_mixture_predict(SEXP pointer, SEXP compressed, bool inclusion) {
 SEXP core_mixture_top_items(SEXP pointer, SEXP compressed, bool inclusion, int n) {
   return guarded([&] {
     const Mixture& mixture = prepared_mixture(pointer);
-    const Sets sets = read_mixture_sets(mixture, compressed);
-    Rcpp::IntegerVector items = Rcpp::no_init(n * sets.count());
-    Rcpp::NumericVector probabilities = Rcpp::no_init(n * sets.count());
+    const OwnedSets sets = read_mixture_sets(mixture, compressed);
+    Rcpp::IntegerVector items = Rcpp::no_init(n * sets.sets.count());
+    Rcpp::NumericVector probabilities = Rcpp::no_init(n * sets.sets.count());
     const std::vector<int> possible = top_items(mixture, sets, mixture_prediction(inclusion), n,
                                                 items.begin(), probabilities.begin());
     for (int& item : items) ++item;
@@ -142,5 +159,50 @@ SEXP core_mixture_draws(SEXP pointer, int count) {
   return guarded([&] {
     const Mixture& mixture = prepared_mixture(pointer);
     return write_sets(draw_sets(MixtureSampler(mixture), mixture.n_items, count, draw_seed()));
+  });
+}
+
+// For each visit, `expected` has a set of the items `owned` with their `chances` end to end, the
+// number of `new_items`, and `n_recent` of the sets `recent`.
+// [[Rcpp::export(rng = false)]]
+SEXP core_mixture_tilts(SEXP pointer, SEXP expected, double prior_sets) {
+  return guarded([&] {
+    const Mixture& mixture = prepared_mixture(pointer);
+    const Sets owned = read_mixture_sets(mixture, field(expected, "owned")).sets;
+    const Sets recent = read_mixture_sets(mixture, field(expected, "recent")).sets;
+    const ConstVectorMap chances = view_vector(field(expected, "chances"));
+    const ConstVectorMap new_items = view_vector(field(expected, "new_items"));
+    const auto n_recent = Rcpp::as<std::vector<int>>(field(expected, "n_recent"));
+    require(chances.size() == owned.total_size() && new_items.size() == owned.count() &&
+                static_cast<Index>(n_recent.size()) == owned.count() &&
+                std::accumulate(n_recent.begin(), n_recent.end(), Index{0}) == recent.count(),
+            "object", "The parts of a history differ in size.");
+    std::vector<Expectation> expectations(owned.count());
+    for (Index v = 0, entry = 0, set = 0; v < owned.count(); entry += owned[v++].size) {
+      expectations[v] = {{owned[v].begin(), owned[v].end()},
+                         chances.segment(entry, owned[v].size),
+                         new_items[v],
+                         {}};
+      for (int j = 0; j < n_recent[v]; ++j) expectations[v].recent_sets.push_back(recent[set++]);
+    }
+    Rcpp::XPtr<Visits> visits(new Visits{&mixture, std::vector<Tilts>(owned.count())});
+    std::vector<Tilts>& tilts = visits->tilts;
+    parallel_for(owned.count(), [&](std::ptrdiff_t v, int) {
+      if (n_recent[v] > 0) tilts[v] = match_expectation(mixture, expectations[v], prior_sets);
+    });
+    return visits;
+  });
+}
+
+// The first visit's tilt: the `ratios` of its items, and the `weights` of each member.
+// [[Rcpp::export(rng = false)]]
+SEXP core_mixture_first_tilt(SEXP pointer) {
+  return guarded([&]() -> SEXP {
+    const Tilts& tilts = Rcpp::XPtr<Visits>(pointer)->tilts.at(0);
+    if (tilts.empty()) return R_NilValue;
+    Rcpp::List weights;
+    for (const Tilt& tilt : tilts) weights.push_back(write_vector(tilt.shares));
+    return Rcpp::List::create(Named("ratios") = write_vector(tilts[0].ratios),
+                              Named("weights") = weights);
   });
 }

@@ -4,6 +4,7 @@
 #include "core/mixture/law.cpp"  // NOLINT(bugprone-suspicious-include)
 #include "core/mixture/normalizer.cpp"  // NOLINT(bugprone-suspicious-include)
 #include "core/mixture/objective.cpp"  // NOLINT(bugprone-suspicious-include)
+#include "core/mixture/personal.cpp"  // NOLINT(bugprone-suspicious-include)
 #include "core/mixture/predictions.cpp"  // NOLINT(bugprone-suspicious-include)
 #include "core/mixture/sampler.cpp"  // NOLINT(bugprone-suspicious-include)
 #include "core/mixture/set_terms.cpp"  // NOLINT(bugprone-suspicious-include)

@@ -180,14 +180,15 @@ struct AddScaled {
 
 struct ExplainedChances {
   template <int Lanes>
-  DPPKIT_INLINE static void run(const GivenMarginals* m, const double* weights, double* scratch,
-                                double* falls) {
+  DPPKIT_INLINE static void run(const GivenMarginals* m, const double* weights, const int* wanted,
+                                int n_wanted, double* scratch, double* falls) {
     using S = Simd<Lanes>;
     const Offset k = m->count;
     const Offset width = m->width;
     double* columns = scratch;
     double* rows = scratch + k * Lanes;
-    for (Offset i = 0; i < m->size; ++i) {
+    for (int j = 0; j < n_wanted; ++j) {
+      const Offset i = wanted[j];
       typename S::Pack total = {};
       for (Offset c = 0; c < width; c += Lanes) {
         const double* factors = m->factors + c;
@@ -206,8 +207,8 @@ struct ExplainedChances {
         }
         total += fall * S::at(weights + c).pack;
       }
-      falls[i] = 0;
-      for (int lane = 0; lane < Lanes; ++lane) falls[i] += total[lane];
+      falls[j] = 0;
+      for (int lane = 0; lane < Lanes; ++lane) falls[j] += total[lane];
     }
   }
 };
@@ -242,9 +243,9 @@ void add_scaled(const double* inverse, const double* root, Offset order, Offset 
   dispatch<AddScaled>(inverse, root, order, first, last, weight, sum);
 }
 
-void explained_chances(const GivenMarginals& marginals, const double* weights, double* scratch,
-                       double* falls) {
-  dispatch<ExplainedChances>(&marginals, weights, scratch, falls);
+void explained_chances(const GivenMarginals& marginals, const double* weights, const int* wanted,
+                       int n_wanted, double* scratch, double* falls) {
+  dispatch<ExplainedChances>(&marginals, weights, wanted, n_wanted, scratch, falls);
 }
 
 }  // namespace dppkit

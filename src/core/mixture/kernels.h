@@ -41,8 +41,8 @@ struct GivenMarginals {
   const double* factors;  // K_A = L D U: L below the diagonal, 1 / D on it, and U above
 };
 
-// falls_i = sum_c weights_c K_iA K_A^-1 K_Ai. `scratch` has 16 * count doubles.
-void explained_chances(const GivenMarginals& marginals, const double* weights, double* scratch,
-                       double* falls);
+// sum_c weights_c K_iA K_A^-1 K_Ai for each place i in `wanted`. `scratch` has 16 * count doubles.
+void explained_chances(const GivenMarginals& marginals, const double* weights, const int* wanted,
+                       int n_wanted, double* scratch, double* falls);
 
 }  // namespace dppkit

@@ -30,11 +30,13 @@ double normalize_logs(VectorRef logs) {
 }
 
 // The chances of all components, given that Y is the set.
-double joint_posterior(const Mixture& mixture, ItemSpan set, VectorRef posterior) {
+double joint_posterior(const Mixture& mixture, const OwnedSets& owned, Index s,
+                       VectorRef posterior) {
   Vector weights(mixture.members.size());
   for (Index m = 0, first = 0; m < weights.size(); first += mixture.members[m++]->count()) {
     weights[m] =
-        mixture.members[m]->log_weight(set, posterior.segment(first, mixture.members[m]->count()));
+        mixture.members[m]->log_weight(owned.sets[s], owned.tilt(s, mixture, m),
+                                       posterior.segment(first, mixture.members[m]->count()));
   }
   const double total = normalize_logs(weights);
   for (Index m = 0, first = 0; m < weights.size(); first += mixture.members[m++]->count()) {
@@ -44,9 +46,10 @@ double joint_posterior(const Mixture& mixture, ItemSpan set, VectorRef posterior
 }
 
 // A column of chances for each of `count` sets from `first` on; zeros for an impossible one.
-Matrix next_chances(const Mixture& mixture, const Sets& sets, Index first, Index count) {
+Matrix next_chances(const Mixture& mixture, const OwnedSets& owned, Index first, Index count) {
+  const Sets& sets = owned.sets;
   Matrix posteriors(mixture.count(), count);
-  for (Index s = 0; s < count; ++s) joint_posterior(mixture, sets[first + s], posteriors.col(s));
+  for (Index s = 0; s < count; ++s) joint_posterior(mixture, owned, first + s, posteriors.col(s));
   Matrix chances = Matrix::Zero(mixture.n_items, count);
   Matrix scores(mixture.n_items, count);
   Index row = 0;
@@ -58,6 +61,8 @@ Matrix next_chances(const Mixture& mixture, const Sets& sets, Index first, Index
     row += member->count();
   }
   for (Index s = 0; s < count; ++s) {
+    const Tilt& tilt = owned.tilt(first + s, mixture, 0);  // the members' ratios are the same
+    for (Index j = 0; j < tilt.ratios.size(); ++j) chances(tilt.items[j], s) *= tilt.ratios[j];
     for (const int i : sets[first + s]) chances(i, s) = 0;
     const double total = chances.col(s).sum();
     if (total > 0) chances.col(s) /= total;
@@ -65,12 +70,13 @@ Matrix next_chances(const Mixture& mixture, const Sets& sets, Index first, Index
   return chances;
 }
 
-bool inclusion_chances(const Mixture& mixture, ItemSpan set, VectorRef chances) {
+bool inclusion_chances(const Mixture& mixture, const OwnedSets& owned, Index s, VectorRef chances) {
+  const ItemSpan set = owned.sets[s];
   const auto members = static_cast<Index>(mixture.members.size());
   Matrix parts = Matrix::Zero(mixture.n_items, members);
   Vector weights(members);
   for (Index m = 0; m < members; ++m)
-    weights[m] = mixture.members[m]->log_containing(set, parts.col(m));
+    weights[m] = mixture.members[m]->log_containing(set, owned.tilt(s, mixture, m), parts.col(m));
   const double total = normalize_logs(weights);
   if (set.size == 0) weights *= std::exp(total);  // this condition is certain
   gemm(1, parts, Op::kPlain, weights, Op::kPlain, 0, chances);
@@ -83,16 +89,17 @@ bool inclusion_chances(const Mixture& mixture, ItemSpan set, VectorRef chances) 
 using ChanceVisitor = std::function<void(Index set, VectorRef chances)>;
 
 // Returns which sets are possible.
-std::vector<int> visit_chances(const Mixture& mixture, const Sets& sets, Prediction type,
+std::vector<int> visit_chances(const Mixture& mixture, const OwnedSets& owned, Prediction type,
                                const char* label, const ChanceVisitor& visit) {
+  const Sets& sets = owned.sets;
   std::vector<int> possible(sets.count());
   for_pieces(sets.count(), kSetsPerTask, [&](Index first, Index count) {
     const bool is_next = type == Prediction::kNext;
     Matrix chances =
-        is_next ? next_chances(mixture, sets, first, count) : Matrix(mixture.n_items, count);
+        is_next ? next_chances(mixture, owned, first, count) : Matrix(mixture.n_items, count);
     for (Index s = 0; s < count; ++s) {
       possible[first + s] = is_next ? chances.col(s).sum() > 0
-                                    : inclusion_chances(mixture, sets[first + s], chances.col(s));
+                                    : inclusion_chances(mixture, owned, first + s, chances.col(s));
       visit(first + s, chances.col(s));
     }
     report_progress(label, static_cast<double>(first), static_cast<double>(sets.count()));
@@ -102,7 +109,8 @@ std::vector<int> visit_chances(const Mixture& mixture, const Sets& sets, Predict
 
 }  // namespace
 
-Vector log_probabilities(const Mixture& mixture, const Sets& sets, Matrix* posteriors) {
+Vector log_probabilities(const Mixture& mixture, const OwnedSets& owned, Matrix* posteriors) {
+  const Sets& sets = owned.sets;
   Vector shares(mixture.count());
   Index row = 0;
   for (const auto& member : mixture.members) {
@@ -118,7 +126,7 @@ Vector log_probabilities(const Mixture& mixture, const Sets& sets, Matrix* poste
     for (Index s = first; s < first + count; ++s) {
       const bool is_empty = sets[s].size == 0;
       result[s] = is_empty ? std::log(mixture.empty)
-                           : std::min(joint_posterior(mixture, sets[s], posterior), 0.0);
+                           : std::min(joint_posterior(mixture, owned, s, posterior), 0.0);
       if (posteriors != nullptr)
         posteriors->col(s) = is_empty || result[s] == kNoMass ? shares : posterior;
     }
@@ -127,16 +135,16 @@ Vector log_probabilities(const Mixture& mixture, const Sets& sets, Matrix* poste
   return result;
 }
 
-std::vector<int> predict_items(const Mixture& mixture, const Sets& sets, Prediction type,
+std::vector<int> predict_items(const Mixture& mixture, const OwnedSets& owned, Prediction type,
                                MatrixRef out) {
-  return visit_chances(mixture, sets, type, "Predicting",
+  return visit_chances(mixture, owned, type, "Predicting",
                        [&](Index s, VectorRef chances) { out.row(s) = chances.transpose(); });
 }
 
-std::vector<int> top_items(const Mixture& mixture, const Sets& sets, Prediction type, int n,
+std::vector<int> top_items(const Mixture& mixture, const OwnedSets& owned, Prediction type, int n,
                            int* items, double* probabilities) {
-  return visit_chances(mixture, sets, type, "Recommending", [&](Index s, VectorRef chances) {
-    for (const int i : sets[s]) chances[i] = 0;
+  return visit_chances(mixture, owned, type, "Recommending", [&](Index s, VectorRef chances) {
+    for (const int i : owned.sets[s]) chances[i] = 0;
     std::vector<int> order(mixture.n_items);
     std::iota(order.begin(), order.end(), 0);
     const int listed = std::min(n, mixture.n_items);
@@ -151,23 +159,25 @@ std::vector<int> top_items(const Mixture& mixture, const Sets& sets, Prediction 
   });
 }
 
-Matrix hidden_item_ranks(const Mixture& mixture, const Sets& sets) {
-  Sets rests(sets.n_items());
+Matrix hidden_item_ranks(const Mixture& mixture, const OwnedSets& owned) {
+  const Sets& sets = owned.sets;
+  OwnedSets rests{Sets(sets.n_items()), {}};
   std::vector<int> hidden;
   for (std::ptrdiff_t s = 0; s < sets.count(); ++s) {
     for (int h = 0; h < sets[s].size; ++h) {
       std::vector<int> rest(sets[s].begin(), sets[s].end());
       rest.erase(rest.begin() + h);
-      rests.add(rest);
+      rests.sets.add(rest);
+      rests.tilts.push_back(owned.tilts[s]);
       hidden.push_back(sets[s][h]);
     }
   }
-  Matrix ranks = Matrix::Zero(2, rests.count());
+  Matrix ranks = Matrix::Zero(2, rests.sets.count());
   visit_chances(
       mixture, rests, Prediction::kNext, "Ranking hidden items", [&](Index s, VectorRef chances) {
         if (!(chances.sum() > 0)) return;
         const double own = chances[hidden[s]];
-        for (const int i : rests[s]) chances[i] = -1;
+        for (const int i : rests.sets[s]) chances[i] = -1;
         ranks(0, s) = static_cast<double>((chances.array() > own * (1 + kTied)).count());
         ranks(1, s) =
             static_cast<double>((chances.array() >= own * (1 - kTied)).count()) - ranks(0, s);

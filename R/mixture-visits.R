@@ -1,0 +1,105 @@
+# From the user's customers and times to the visits of a history. A fit's history also has the
+# `columns` that held them, the `like` of its times, and what was learned: the `habits`, the `blend`
+# of what is selling, and `prior_sets`.
+
+check_customer_arguments <- function(x, customer, time) {
+  if (is.null(customer)) {
+    if (!is.null(time)) abort("argument", "`time` needs `customer`, the column of who bought.")
+    return(NULL)
+  }
+  if (!is.null(attr(x, "weights"))) {
+    abort("argument", "Sets of customers count once each. Use `as_subsets(x, weights = rep(1, length(x)))`.")
+  }
+  list(customer = check_string(customer), time = if (!is.null(time)) check_string(time))
+}
+
+# The visits of the sets `x`, with the `ids` of the `history` and of any new customers, and the
+# `like` of the times. Without a column of times, each customer's sets follow in the order of the
+# rows, and those of a fit end at 0.
+visits_of <- function(x, columns, history = NULL) {
+  labels <- customer_column(x, columns$customer)
+  ids <- history$ids %||% labels[0]
+  is_new <- !is.na(labels) & is.na(match_ids(labels, ids))
+  if (any(is_new)) {
+    new <- sort(unique(labels[is_new]), method = "radix")
+    ids <- if (is.numeric(ids) == is.numeric(new)) c(ids, new) else c(label_text(ids), label_text(new))
+  }
+  customer <- replace(match_ids(labels, ids), is.na(labels), 0L)
+  if (anyNA(labels)) report_strangers(sum(is.na(labels)), "no customer")
+  if (is.null(columns$time)) {
+    turn <- stats::ave(customer, customer, FUN = seq_along)
+    before <- if (is.null(history)) -tabulate(customer + 1)[customer + 1] else latest_times(history, customer)
+    return(list(ids = ids, customer = customer, time = as.double(before + turn) * (customer > 0)))
+  }
+  times <- as_times(
+    set_column(x, columns$time, "time"), columns$time, history$like,
+    sprintf("set_data(x)[[%s]]", as_code(columns$time))
+  )
+  list(ids = ids, customer = customer, time = times$values, like = times[c("kind", "order")])
+}
+
+first_history <- function(sets, items, visits, columns) {
+  history <- new_history(items, visits$ids, sets, visits$customer, visits$time, NULL)
+  c(replace(history, "clock", list(new_clock(history$time))), list(columns = columns, like = visits$like))
+}
+
+# An id is a label, and never a position: 17 and "17" are the same customer.
+match_ids <- function(labels, ids) {
+  if (is.numeric(labels) && is.numeric(ids)) return(match(labels, ids))
+  match(label_text(labels), label_text(ids))
+}
+
+# Of each customer's last set, or 0 if they have none.
+latest_times <- function(history, customer) {
+  last <- findInterval(customer, history$customer)
+  ifelse(customer > 0 & c(0L, history$customer)[last + 1] == customer, history$time[pmax(last, 1)], 0)
+}
+
+report_strangers <- function(count, what) {
+  inform(
+    "strangers", "%s %s %s, and %s taken as a stranger's.", count_of(count, "set"),
+    if (count == 1) "has" else "have", what, if (count == 1) "is" else "are"
+  )
+}
+
+# The visits that a verb asks about, one for each `customer` and `time`.
+asked_visits <- function(history, customer, time) {
+  labels <- plain_ids(customer %||% NA, "`customer`")
+  number <- match_ids(labels, history$ids)
+  if (!is.null(customer) && anyNA(number)) {
+    report_strangers(sum(is.na(number)), "a missing or unknown customer")
+  }
+  number[is.na(number)] <- 0L
+  if (is.null(history$columns$time)) {
+    if (!is.null(time)) abort("argument", "This mixture was fitted without `time`. Leave it out.")
+    time <- ifelse(number > 0, latest_times(history, number) + 1, present_time(history))
+  } else if (is.null(time)) {
+    time <- present_time(history)
+  } else {
+    time <- as_times(time, "time", history$like, NULL)$values
+  }
+  count <- common_length(customer = length(labels), time = length(time))
+  list(customer = rep_len(number, count), time = rep_len(time, count), id = rep_len(labels, count))
+}
+
+# The `history` with the `sets` of these `visits` in it, on the ground set `items`. A set that it
+# holds already, for the same customer and time, is not taken twice; `known` counts those.
+extend_history <- function(history, sets, visits, items = history$items) {
+  old <- history$sets
+  all <- list(
+    positions = c(old$positions, sets$positions), sizes = c(old$sizes, sets$sizes),
+    n_items = length(items)
+  )
+  customer <- c(history$customer, visits$customer)
+  time <- c(history$time, visits$time)
+  is_old <- seq_along(time) <= length(old$sizes)
+  rivals <- which(time %in% visits$time & customer %in% visits$customer)
+  some <- take_compressed(all, rivals)
+  keys <- paste(customer[rivals], time[rivals], sum_within_sets(item_hashes(some), some))
+  known <- rivals[!is_old[rivals] & keys %in% keys[is_old[rivals]]]
+  kept <- setdiff(seq_along(time), known)
+  parts <- new_history(
+    items, visits$ids, take_compressed(all, kept), customer[kept], time[kept], history$clock
+  )
+  list(history = replace(history, names(parts), parts), known = length(known))
+}
