@@ -16,6 +16,8 @@
 #'   the columns of a matrix, or else the labels that occur, sorted. When `items` is text, numbers
 #'   in `x` are positions in it.
 #' @param weights A non-negative weight for each set, such as the number of times it was seen.
+#' @param empty Whether to `"skip"` or `"keep"` sets without an item. By default they are kept, with
+#'   a warning if `threshold` leaves baskets of a long table empty, as it does cancelled orders.
 #' @inheritParams read_subsets
 #' @param ... Not used.
 #' @return A `subsets` object: a list with a vector of labels for each set, in the order of the
@@ -26,6 +28,13 @@
 #' as_subsets(data.frame(order = c(1, 1, 2), product = c("tea", "milk", "coffee")))
 #' as_subsets(data.frame(order = 1:3, items = c("tea, milk", "milk", "coffee, tea")))
 #' as_subsets(data.frame(age = c("low", "high"), income = "high"), format = "attributes")
+#'
+#' # A ledger, in which invoice C3 is a return
+#' ledger <- data.frame(
+#'   invoice = c("1", "1", "2", "C3"), item = c("tea", "jam", "tea", "jam"),
+#'   quantity = c(2, 1, 6, -1), customer = c("ann", "ann", NA, "ann")
+#' )
+#' as_subsets(ledger, cols = c("invoice", "item"), keep = "customer", threshold = 0, empty = "skip")
 #' @export
 as_subsets <- function(x, items = NULL, weights = NULL, ...) {
   check_required("x")
@@ -38,15 +47,35 @@ as_subsets <- function(x, items = NULL, weights = NULL, ...) {
 as_subsets.default <- function(x, items = NULL, weights = NULL, ...,
                                format = c("auto", "basket", "long", "incidence", "attributes"),
                                cols = NULL, split = NULL, threshold = NULL, na = NULL,
-                               keep = FALSE) {
+                               keep = FALSE, empty = NULL) {
   check_no_dots(...)
   if (!is.null(items)) items <- check_items(items)
   how <- new_request(
     "x", format, cols, split, threshold, na, keep, items = items, weights = weights
   )
   check_table_arguments(x, names(how$given))
+  if (!is.null(empty)) how$given$empty <- check_choice(empty, c("skip", "keep"))
   entries <- set_entries(x, items, how)
-  entries_to_subsets(entries, items, weights %||% entries$weights, "x")
+  entries$weights <- check_set_weights(weights %||% entries$weights, entries$n_sets)
+  if (identical(how$given$empty, "skip")) {
+    entries <- skip_empty_sets(entries, "empty set", function(k) paste("set", format_count(k)))
+  } else if (is.null(empty) && !is.null(threshold) && !is.null(entries$layout$amount)) {
+    warn_emptied_sets(entries, how)
+  }
+  entries_to_subsets(entries, items, entries$weights, "x")
+}
+
+# In a ledger these are cancelled orders, but in a melted table they may be real observations.
+warn_emptied_sets <- function(entries, how) {
+  count <- sum(tabulate(entries$owners, entries$n_sets) == 0)
+  if (count > 0) {
+    warn(
+      "empty", paste(
+        "No item is above `threshold` in %s, as in a cancelled order. Empty sets change a fit. To",
+        "leave them out, use %s; if they are real, use `empty = \"keep\"`."
+      ), count_of(count, "set"), remedy(how, empty = "skip")
+    )
+  }
 }
 
 check_table_arguments <- function(x, given) {

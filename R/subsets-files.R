@@ -35,8 +35,13 @@
 #'
 #' An item that a set repeats counts once, and is reported. Blank lines, rows of only separators and
 #' ids without an item are skipped with a message. If they are real observations, such as silences
-#' between chords, use `empty = "keep"`: empty sets change a fit. A row of zeros, and an empty row
-#' of a data frame, is always an empty set.
+#' between chords, use `empty = "keep"`: empty sets change a fit. A row of zeros in a file is always
+#' an empty set. [as_subsets()] keeps every empty set unless it is given `empty = "skip"`.
+#'
+#' A shop's ledger lists returns and cancelled invoices with negative quantities. `threshold = 0`
+#' leaves those rows out, and `empty = "skip"` the invoices that then hold nothing. The purchase
+#' that was returned stays. A set whose kept column is blank, such as a sale to an unknown customer,
+#' has `NA` there.
 #'
 #' @section Delimited text:
 #' | What | Accepted |
@@ -77,6 +82,7 @@
 #' | Several columns that could be the id, the item or the joined basket | `cols` |
 #' | A customer beside dates or receipt numbers: a set per customer, or per visit | `cols` |
 #' | A basket id that spans dates, customers or shops | `cols` |
+#' | A kept column that changes within a set, other than a time within one visit | `cols`, `keep` |
 #' | Row numbers, ids, dates or sizes before the items of a row | `cols` |
 #' | Numbers that may be items or amounts; zeros that may be padding | `format`, `na` |
 #' | A column such as an age or a total among counts | `cols`, `keep` |

@@ -28,7 +28,7 @@ refine_entries <- function(entries, table, layout, how) {
   skip_empty_sets(entries, what, place)
 }
 
-# The columns that `keep` asks for, with one row for each set. Blank cells take their set's value.
+# The columns that `keep` asks for, with the first value of each set that is not blank.
 kept_columns <- function(table, layout, entries, keep) {
   if (isFALSE(keep)) return(NULL)
   used <- c(layout$items, layout$weight, layout$row_names, if (length(layout$id) == 1) layout$id)
@@ -39,16 +39,42 @@ kept_columns <- function(table, layout, entries, keep) {
   }
   data <- lapply(columns, function(column) {
     cells <- stated_column(table, entries$rows, column)
-    change <- first_change(cells, entries$row_sets)
-    if (length(change) == 0) return(set_values(table, column, cells, entries))
+    firsts <- first_known(cells, entries$row_sets)
+    changes <- which(cells != firsts)
+    changes <- changes[!is_same_visit(table, firsts[changes], cells[changes])]
+    if (length(changes) == 0) return(set_values(table, column, cells, entries))
     if (isTRUE(keep)) return(NULL)
-    abort(
-      "argument", "Column %s changes within a set on %s. Leave it out of `keep`, or add it to %s.",
-      list_labels(layout$names[column]), row_place(table, entries$rows[change]), "the ids in `cols`"
+    how <- layout$view$how
+    name <- layout$names[column]
+    ids <- layout$names[c(layout$id, column, layout$items)]
+    abort_readings(
+      sprintf(
+        "Column %s changes within a set on %s.", list_labels(name),
+        row_place(table, entries$rows[changes[1]])
+      ), c(
+        "Each of its values starts another set" = remedy(how, format = "long", cols = ids),
+        "Leave it out" = remedy(how, keep = if (length(keep) > 1) keep[columns != column])
+      ), "argument"
     )
   })
   names(data) <- column_titles(layout$names, columns)
   data_rows(Filter(Negate(is.null), data), seq_len(entries$n_sets))
+}
+
+# A till may stamp each line as it is scanned. Two cells are times of one visit if they are on one
+# day, or within an hour of each other across midnight.
+is_same_visit <- function(table, from, to) {
+  if (!holds_dates(cell_text(table, utils::head(to, 1000)))) return(logical(length(to)))
+  cells <- unique(c(from, to))
+  stamps <- cell_text(table, cells)
+  days <- day_text(stamps)
+  from <- match(from, cells)
+  to <- match(to, cells)
+  is_near <- function(order) {
+    times <- parse_dates(plain_text(stamps), order)$values
+    (abs(times[to] - times[from]) <= 1 / 24) %in% TRUE
+  }
+  days[from] == days[to] | is_near("dmy") | is_near("mdy")
 }
 
 # A data frame's column keeps its class. Text becomes numbers only if that loses no digit.

@@ -30,7 +30,8 @@
 #'   as `quantity` or `rating`, or the numbers in labels such as `tea=2`.
 #' @param na Labels that stand for no item, such as `"NONE"`.
 #' @param keep Other columns to keep as [set_data()], such as a basket's date or customer: their
-#'   names, or `TRUE` for all that are constant within each set.
+#'   names, or `TRUE` for all that are constant within each set. A time that moves within one day,
+#'   or by up to an hour across midnight, counts as constant, and the set keeps its first value.
 #' @return A `subsets` object; see [subsets-methods]. Basket ids become the names of the sets,
 #'   unless they just count from 1.
 #' @seealso [trim_subsets()] to drop rare items, [write_subsets()], and [as_subsets()] for data that

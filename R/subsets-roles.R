@@ -30,6 +30,8 @@ named_long_roles <- function(view) {
   if (length(id) == 0) id <- grep(OWNER_NAMES, names)
   is_title <- grepl("(name|title)$", names[id])
   if (!all(is_title)) id <- id[!is_title]
+  is_kept <- view$names[id] %in% kept_names(view$how)
+  if (!all(is_kept)) id <- id[!is_kept]
   items <- grep(ITEM_NAMES, names)
   if (any(names[items] != "description")) items <- items[names[items] != "description"]
   list(id = one_if_alike(id, view$text), items = one_if_alike(items, view$text))

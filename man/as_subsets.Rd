@@ -17,7 +17,8 @@ as_subsets(x, items = NULL, weights = NULL, ...)
   split = NULL,
   threshold = NULL,
   na = NULL,
-  keep = FALSE
+  keep = FALSE,
+  empty = NULL
 )
 }
 \arguments{
@@ -60,7 +61,11 @@ as \code{quantity} or \code{rating}, or the numbers in labels such as \code{tea=
 \item{na}{Labels that stand for no item, such as \code{"NONE"}.}
 
 \item{keep}{Other columns to keep as \code{\link[=set_data]{set_data()}}, such as a basket's date or customer: their
-names, or \code{TRUE} for all that are constant within each set.}
+names, or \code{TRUE} for all that are constant within each set. A time that moves within one day,
+or by up to an hour across midnight, counts as constant, and the set keeps its first value.}
+
+\item{empty}{Whether to \code{"skip"} or \code{"keep"} sets without an item. By default they are kept, with
+a warning if \code{threshold} leaves baskets of a long table empty, as it does cancelled orders.}
 }
 \value{
 A \code{subsets} object: a list with a vector of labels for each set, in the order of the
@@ -76,4 +81,11 @@ as_subsets(rbind(c(tea = 1, milk = 1, coffee = 0), c(0, 0, 1)))
 as_subsets(data.frame(order = c(1, 1, 2), product = c("tea", "milk", "coffee")))
 as_subsets(data.frame(order = 1:3, items = c("tea, milk", "milk", "coffee, tea")))
 as_subsets(data.frame(age = c("low", "high"), income = "high"), format = "attributes")
+
+# A ledger, in which invoice C3 is a return
+ledger <- data.frame(
+  invoice = c("1", "1", "2", "C3"), item = c("tea", "jam", "tea", "jam"),
+  quantity = c(2, 1, 6, -1), customer = c("ann", "ann", NA, "ann")
+)
+as_subsets(ledger, cols = c("invoice", "item"), keep = "customer", threshold = 0, empty = "skip")
 }

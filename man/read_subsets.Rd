@@ -62,7 +62,8 @@ as \code{quantity} or \code{rating}, or the numbers in labels such as \code{tea=
 \item{na}{Labels that stand for no item, such as \code{"NONE"}.}
 
 \item{keep}{Other columns to keep as \code{\link[=set_data]{set_data()}}, such as a basket's date or customer: their
-names, or \code{TRUE} for all that are constant within each set.}
+names, or \code{TRUE} for all that are constant within each set. A time that moves within one day,
+or by up to an hour across midnight, counts as constant, and the set keeps its first value.}
 }
 \value{
 A \code{subsets} object; see \link{subsets-methods}. Basket ids become the names of the sets,

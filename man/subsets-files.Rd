@@ -42,8 +42,13 @@ not grouped, so use \code{\link[=cut]{cut()}} first. This layout is never assume
 
 An item that a set repeats counts once, and is reported. Blank lines, rows of only separators and
 ids without an item are skipped with a message. If they are real observations, such as silences
-between chords, use \code{empty = "keep"}: empty sets change a fit. A row of zeros, and an empty row
-of a data frame, is always an empty set.
+between chords, use \code{empty = "keep"}: empty sets change a fit. A row of zeros in a file is always
+an empty set. \code{\link[=as_subsets]{as_subsets()}} keeps every empty set unless it is given \code{empty = "skip"}.
+
+A shop's ledger lists returns and cancelled invoices with negative quantities. \code{threshold = 0}
+leaves those rows out, and \code{empty = "skip"} the invoices that then hold nothing. The purchase
+that was returned stays. A set whose kept column is blank, such as a sale to an unknown customer,
+has \code{NA} there.
 }
 
 \section{Delimited text}{
@@ -91,6 +96,7 @@ These are errors:\tabular{ll}{
    Several columns that could be the id, the item or the joined basket \tab \code{cols} \cr
    A customer beside dates or receipt numbers: a set per customer, or per visit \tab \code{cols} \cr
    A basket id that spans dates, customers or shops \tab \code{cols} \cr
+   A kept column that changes within a set, other than a time within one visit \tab \code{cols}, \code{keep} \cr
    Row numbers, ids, dates or sizes before the items of a row \tab \code{cols} \cr
    Numbers that may be items or amounts; zeros that may be padding \tab \code{format}, \code{na} \cr
    A column such as an age or a total among counts \tab \code{cols}, \code{keep} \cr
