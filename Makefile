@@ -3,7 +3,7 @@
 DPPKIT_SHARED ?= $(CURDIR)/../shared
 DPPKIT_PEERS ?= $(CURDIR)/../peers
 override DPPKIT_SHARED := $(shell cd "$(DPPKIT_SHARED)" 2>/dev/null && pwd || echo "$(DPPKIT_SHARED)")
-export DPPKIT_SHARED DPPKIT_PEERS FILE FILTER ONLY STRICT
+export DPPKIT_SHARED DPPKIT_PEERS FILE CUSTOMER TIME FILTER ONLY STRICT
 
 # The package goes into build/library, and packages built from CRAN into build/packages.
 export R_LIBS := $(CURDIR)/build/library:$(CURDIR)/build/packages$(if $(R_LIBS),:$(R_LIBS))
@@ -13,6 +13,7 @@ export R_LIBS := $(CURDIR)/build/library:$(CURDIR)/build/packages$(if $(R_LIBS),
 
 help:
 	@echo 'make demo [FILE=baskets.csv]   fit a DPP, recommend items and draw a plot'
+	@echo '  [CUSTOMER=name TIME=name]    also use the columns that say who bought, and when'
 	@echo 'make test [FILTER=subsets]     run the tests'
 	@echo 'make lint                      run the linters and the checks on the source tree'
 	@echo 'make check                     run R CMD check --as-cran'
