@@ -361,8 +361,8 @@ core_segments_profile <- function(compressed, memberships) {
     .Call(`_dppkit_core_segments_profile`, compressed, memberships)
 }
 
-core_segments_pairs <- function(compressed, memberships, least_deviance, least_change, are_counts) {
-    .Call(`_dppkit_core_segments_pairs`, compressed, memberships, least_deviance, least_change, are_counts)
+core_segments_pairs <- function(compressed, memberships, least_deviance, least_change, are_counts, customers, loyalty) {
+    .Call(`_dppkit_core_segments_pairs`, compressed, memberships, least_deviance, least_change, are_counts, customers, loyalty)
 }
 
 core_matrix_columns <- function(x, positions) {

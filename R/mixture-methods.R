@@ -5,8 +5,9 @@
 #'
 #' `type = "component"` gives each component's chance of having drawn the set, taken as complete,
 #' and `"segment"` the same for its [segments][dpp_segments]. An empty set gets their shares.
-#' Without `newdata`
-#' both assign the sets that were fitted.
+#' Without `newdata` both assign the sets that were fitted. If the segments are of customers and the
+#' sets have their column, each set gets the segment of its customer, as judged by that customer's
+#' sets among them.
 #'
 #' @inheritParams predict.dpp_kernel
 #' @param object,x The result of [dpp_mixture()].
@@ -42,8 +43,9 @@ predict.dpp_mixture <- function(object, newdata = NULL,
   type <- check_choice(type, c(PREDICTIONS, "component", "segment"))
   if (type %in% PREDICTIONS) return(predict_model(mixture, newdata, type, size, unknown))
   if (!is.null(size)) abort("argument", "`type = \"%s\"` takes whole sets. Leave out `size`.", type)
-  predict_for_sets(mixture$items, newdata %||% fitted_sets(mixture), type, unknown, function(sets) {
-    if (type == "segment") return(mixture_segment_chances(mixture, sets))
+  newdata <- newdata %||% fitted_sets(mixture)
+  predict_for_sets(mixture$items, newdata, type, unknown, function(sets) {
+    if (type == "segment") return(mixture_segment_chances(mixture, sets, newdata))
     chances <- component_chances(mixture, sets)
     structure(t(chances), dimnames = list(NULL, seq_len(nrow(chances))))
   })
@@ -63,7 +65,7 @@ augment.dpp_mixture <- function(x, data = NULL, newdata = NULL, unknown = c("err
   newdata <- newdata %||% data %||% fitted_sets(mixture)
   unknown <- check_choice(unknown, c("error", "drop"))
   sets <- compress_sets(newdata, mixture$items, unknown, "newdata")
-  assigned <- assignment_table(mixture_segment_chances(mixture, sets), sets)
+  assigned <- assignment_table(mixture_segment_chances(mixture, sets, newdata), sets)
   table <- data.frame(
     assigned[1:2], .logprob = model_log_probabilities(mixture, sets), assigned[3:4],
     .component = max.col(t(component_chances(mixture, sets)), "first")

@@ -35,7 +35,7 @@ summary.dpp_mixture <- function(object, n = 8, ..., by = NULL) {
   parts <- segment_summary(segments, n, mixture_pair_table(mixture))
   parts$segments <- tidy(mixture, n = n)
   if (!is.null(by)) {
-    parts$by <- profile_by(by, fitted_sets(mixture), mixture$data, function(sets) {
+    parts$by <- profile_by(by, mixture, segments, function(sets) {
       mixture_segment_chances(mixture, sets)
     })
   }

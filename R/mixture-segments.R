@@ -27,9 +27,9 @@ mixture_segments <- function(mixture) {
   })
 }
 
-# Sets by segments.
-mixture_segment_chances <- function(mixture, sets) {
-  if (!is.null(mixture[["segments"]])) return(segment_chances(mixture$segments, sets))
+# Sets by segments. `x` is the same sets as they were given, and may name their customers.
+mixture_segment_chances <- function(mixture, sets, x = NULL) {
+  if (!is.null(mixture[["segments"]])) return(chances_by_set(mixture$segments, x, sets))
   t(rowsum(component_chances(mixture, sets), mixture$segment))
 }
 

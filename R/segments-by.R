@@ -3,8 +3,10 @@
 # A column with more values shows these commonest ones or, if it is a number, its mean.
 MOST_LEVELS <- 8
 
-# `chances(sets)` gives sets by segments, and `data` says how many independent sets `x` is worth.
-profile_by <- function(by, x, data, chances) {
+# For the sets that `result` keeps, or their customers if `segments` are of those. `chances(sets)`
+# gives sets by segments.
+profile_by <- function(by, result, segments, chances) {
+  x <- fitted_sets(result)
   columns <- set_data(x)
   if (!is.character(by) || length(by) == 0 || !all(by %in% names(columns))) {
     kept <- if (length(columns) > 0) list_labels(names(columns)) else "none"
@@ -16,12 +18,19 @@ profile_by <- function(by, x, data, chances) {
   }
   sets <- compress_sets(x)
   weights <- proportions(sets$weights %||% rep(1, length(x))) * (sets$sizes > 0)
-  memberships <- chances(sets)
+  customer <- segmented_customers(segments, x, sets)$number
+  memberships <- chances(customer_unions(sets, customer))
+  n <- if (is.null(customer)) effective_size(result$data) else max(customer)
   do.call(rbind, lapply(unique(by), function(name) {
     values <- column_values(columns[[name]], weights, name)
     known <- weights * !is.na(values[, 1])
     values[is.na(values)] <- 0
-    data.frame(column = name, segment_means(values, memberships, known, effective_size(data)))
+    if (!is.null(customer)) {
+      totals <- c(rowsum(known, customer))
+      values <- rowsum(values * known, customer) / replace(totals, totals == 0, 1)
+      known <- (totals > 0) / n
+    }
+    data.frame(column = name, segment_means(values, memberships, known, n))
   }))
 }
 

@@ -7,6 +7,7 @@
 #                     of the sizes and each class's `segment`; NULL if there was nothing to fit
 #   is_given, is_choice  whether the user gave the count, and whether another would do as well
 #   search, data, sets   what was tried, how many sets there were, and those sets
+#   customer          the column of the sets' data, if it is their customers that were segmented
 new_dpp_segments <- function(items, parts) {
   structure(c(list(format_version = FORMAT_VERSION, items = items), parts), class = "dpp_segments")
 }
@@ -22,6 +23,7 @@ check_segments <- function(x, name = deparse(substitute(x))) {
     chance = is_finite_array(x[["chance"]], c(count, n)),
     distinctive = length(x[["distinctive"]]) == count && all(vapply(x$distinctive, are_items, NA)),
     pairs = is.data.frame(x[["pairs"]]) && are_items(c(x$pairs$item_a, x$pairs$item_b)),
+    customer = is.null(x[["customer"]]) || is.character(x$customer) && length(x$customer) == 1,
     classes = is.null(x[["classes"]]) || are_sound_classes(x$classes, count, n)
   )
   if (!all(sound)) {

@@ -29,10 +29,22 @@
 #' out from how its two items meet all others. Each has a 95% interval. A pair that only just made
 #' the list was more likely lucky than not, so its true lift tends to be nearer to 1.
 #'
+#' @section Customers:
+#' With `customer`, the customers are segmented instead of the sets, and each counts once however
+#' often they came. A customer is described by the items in up to ten of their sets, which are
+#' spread evenly from the smallest to the largest. Shares, sizes and chances then refer to customers
+#' and those items. The pairs are still items that meet in one set, and all sets are examined. Their
+#' tests and intervals allow for customers who return to their favourites, so the habits of a few
+#' make no pair. Relabelling the customers changes nothing. The result holds their ids and their
+#' purchases, so share it only as you would share the data.
+#'
 #' @inheritParams dpp_mixture
 #' @param x Sets, as for [dpp_mixture()], or a mixture that was fitted to some.
 #' @param segments The number of segments, up to 64. By default the data decides, or a mixture gives
 #'   its own.
+#' @param customer The name of a column of [set_data()] that says whose each set is. By default a
+#'   mixture gives its own. A set whose customer is missing or blank is a customer of its own. The
+#'   sets must have no weights, and `repeats` has no effect.
 #' @param ... Must be empty.
 #' @return A list of class `dpp_segments`, with the methods in [summary.dpp_segments()]. Its part
 #'   `search` has a row for each count of `segments` that was tried, with the held-out `gain` in
@@ -48,29 +60,53 @@
 #' plot(segments)
 #' dpp_segments(baskets, segments = 2)
 #'
+#' # Made-up customers, each with five baskets of one segment.
+#' set_data(baskets)$card <- (rank(augment(segments)$.segment, ties.method = "first") - 1) %/% 5
+#' head(augment(dpp_segments(baskets, customer = "card")))
+#'
 #' # Five letters at random have nothing to find.
 #' dpp_segments(lapply(1:500, function(i) sample(letters, 5)))
 #' @export
-dpp_segments <- function(x, segments = NULL, ...,
+dpp_segments <- function(x, segments = NULL, customer = NULL, ...,
                          repeats = c("auto", "counts", "weights", "copies")) {
   check_required("x")
   check_no_dots(...)
   if (!is.null(segments)) segments <- check_count(segments, 1, MOST_SEGMENTS)
   source <- segment_source(x)
+  sets <- source$sets
   if (missing(repeats)) repeats <- source$repeats %||% "auto"
-  found <- if (is.null(segments) && identical(repeats, source$repeats)) source$segments
-  if (is.null(found)) {
-    if (!any(source$sets$sizes > 0 & (source$sets$weights %||% 1) > 0)) {
-      abort("data", "There is nothing to segment: `x` has no set that holds an item.")
-    }
-    found <- find_segments(counted_sets(source$sets, repeats), source$items, segments)
+  own <- source$segments
+  customer <- customer %||% own[["customer"]]
+  is_own <- is.null(segments) && identical(repeats, source$repeats) &&
+    identical(customer, own[["customer"]])
+  if (!any(sets$sizes > 0 & (sets$weights %||% 1) > 0)) {
+    abort("data", "There is nothing to segment: `x` has no set that holds an item.")
   }
-  found$sets <- source$sets
+  found <- if (is_own && !is.null(own)) {
+    own
+  } else if (is.null(customer)) {
+    find_segments(counted_sets(sets, repeats), source$items, segments)
+  } else {
+    check_choice(repeats, REPEATS)
+    find_customer_segments(sets, customer_numbers(source, customer), source$items, segments)
+  }
+  found$customer <- customer
+  found$sets <- sets
   found
 }
 
-# Beyond this the halves take long, and nobody reads the result.
-MOST_SEGMENTS <- 64
+# The number of the customer of each of the `source`'s sets.
+customer_numbers <- function(source, name) {
+  ids <- customer_column(fitted_sets(source), name)
+  if (any(source$sets$weights != 1)) {
+    abort("argument", paste(
+      "Weighted sets cannot be segmented by `customer`, since each customer counts once. Leave out",
+      "`customer`, or drop the weights with `as_subsets(x, weights = rep(1, length(x)))`."
+    ))
+  }
+  report_missing_customers(ids)
+  number_customers(ids)$number
+}
 
 # The `items` and kept `sets` of `x`; and from a fit, its `repeats` and its own `segments`.
 segment_source <- function(x) UseMethod("segment_source")
@@ -82,7 +118,8 @@ segment_source.default <- function(x) {
 }
 
 # The segments of the `counted` sets: `wanted` of them, or as many as the sets support.
-find_segments <- function(counted, items, wanted = NULL) {
+# `pairs(found)` may give the pairs within the classes that were found, in place of the sets' own.
+find_segments <- function(counted, items, wanted = NULL, pairs = NULL) {
   on.exit(close_progress())
   problem <- if (!isTRUE(wanted == 1)) segment_problem(counted)
   found <- if (is.null(problem)) {
@@ -104,7 +141,19 @@ find_segments <- function(counted, items, wanted = NULL) {
   classes <- class_memberships(found, counted$sets)
   new_dpp_segments(items, c(
     profile_segments(counted, as_segments(found, classes), found$stability), found,
-    list(is_given = !is.null(wanted), pairs = find_pairs(counted, classes)),
-    list(data = with_sample_sizes(list(), counted))
+    list(
+      is_given = !is.null(wanted),
+      pairs = if (is.null(pairs)) find_pairs(counted, classes) else pairs(found),
+      data = with_sample_sizes(list(), counted)
+    )
   ))
+}
+
+# The same for the customers of unweighted `sets`, whom `customer` numbers from 1. The caller names
+# their column as `$customer`.
+find_customer_segments <- function(sets, customer, items, wanted = NULL) {
+  unions <- customer_unions(sets, match(customer, unique(customer)))
+  find_segments(counted_sets(unions, "counts"), items, wanted, function(found) {
+    customer_pairs(found, sets, customer)
+  })
 }

@@ -13,6 +13,12 @@
 #' since some are assigned wrongly. They are therefore estimated by regression on the memberships,
 #' which is right if the column affects the items only through the segment.
 #'
+#' If customers were segmented, all of this is about them and not about sets. For `by`, a customer's
+#' value is the mean over their sets, so that each customer counts once. `predict()` and `augment()`
+#' have a row for each customer, in the order of the ids, and then one for each set without a
+#' customer. The customers of `newdata` are judged by their sets there alone. If it lacks their
+#' column, each set is a customer of its own.
+#'
 #' @inheritParams predict.dpp_kernel
 #' @param object,x The result of [dpp_segments()].
 #' @param by Names of columns of [set_data()], such as a country or a weekday.
@@ -36,8 +42,9 @@
 #' to `conf.high` (95%), and the same among `all` non-empty sets.
 #'
 #' `predict()` gives a matrix of sets by segments whose rows sum to 1; an empty set gets the shares.
-#' `augment()` gives each set's likeliest `.segment` and its `.probability`. `coef()` gives the
-#' chance of each item in each segment.
+#' `augment()` gives each set's likeliest `.segment` and its `.probability`. For customers, the
+#' matrix has their ids as row names, and the table starts with the `customer` and the number of
+#' their `sets`. `coef()` gives the chance of each item in each segment.
 #' @examples
 #' baskets <- read_subsets(system.file("extdata", "shoppers.csv", package = "dppkit"))
 #' set_data(baskets)$day <- rep_len(c("Friday", "Saturday"), length(baskets))
@@ -51,9 +58,7 @@ summary.dpp_segments <- function(object, by = NULL, n = 8, ...) {
   segments <- check_segments(object)
   parts <- segment_summary(segments, check_count(n, min = 1), tidy(segments, "pairs"))
   if (!is.null(by)) {
-    parts$by <- profile_by(by, fitted_sets(segments), segments$data, function(sets) {
-      segment_chances(segments, sets)
-    })
+    parts$by <- profile_by(by, segments, segments, function(sets) segment_chances(segments, sets))
   }
   structure(c(list(report = describe_segments(segments)), parts), class = "summary.dpp_segments")
 }
@@ -74,8 +79,12 @@ print.summary.dpp_segments <- function(x, ...) {
 }
 
 describe_segments <- function(segments) {
+  sets <- if (is.null(segments[["customer"]])) count_of_sets(segments$data) else paste0(
+    count_of(segments$data$n_sets, "customer"), ", with ",
+    count_of(length(segments$sets$sizes), "set")
+  )
   sprintf(
-    "%s in %s of %s.", count_of(length(segments$share), "segment"), count_of_sets(segments$data),
+    "%s in %s of %s.", count_of(length(segments$share), "segment"), sets,
     count_of(length(segments$items), "item")
   )
 }
@@ -108,11 +117,23 @@ glance.dpp_segments <- function(x, ...) {
 #' @export
 predict.dpp_segments <- function(object, newdata = NULL, unknown = c("error", "drop"), ...) {
   check_no_dots(...)
-  segments <- check_segments(object)
-  newdata <- newdata %||% fitted_sets(segments)
-  predict_for_sets(segments$items, newdata, "segment", unknown, function(sets) {
-    segment_chances(segments, sets)
-  })
+  assigned <- assign_segments(check_segments(object), newdata, unknown)
+  ids <- assigned$customers$id
+  labels <- if (all(is.na(ids))) assigned$names else replace(label_text(ids), is.na(ids), NA)
+  `rownames<-`(assigned$chances, labels)
+}
+
+# The `chances` of the segments for the `sets` of `newdata`, which have `names`; or for the unions
+# of its `customers`.
+assign_segments <- function(segments, newdata, unknown) {
+  x <- newdata %||% fitted_sets(segments)
+  sets <- compress_sets(x, segments$items, unknown, "newdata")
+  customers <- segmented_customers(segments, x, sets, quiet = is.null(newdata))
+  sets <- customer_unions(sets, customers$number)
+  list(
+    chances = segment_chances(segments, sets), sets = sets, customers = customers,
+    names = if (all(is.na(customers$id))) set_names(x)
+  )
 }
 
 #' @rdname summary.dpp_segments
@@ -120,11 +141,14 @@ predict.dpp_segments <- function(object, newdata = NULL, unknown = c("error", "d
 augment.dpp_segments <- function(x, data = NULL, newdata = NULL, unknown = c("error", "drop"),
                                  ...) {
   check_no_dots(...)
-  segments <- check_segments(x)
-  newdata <- newdata %||% data %||% fitted_sets(segments)
-  sets <- compress_sets(newdata, segments$items, unknown, "newdata")
-  table <- assignment_table(segment_chances(segments, sets), sets)
-  table$name <- set_names(newdata)
+  assigned <- assign_segments(check_segments(x), newdata %||% data, unknown)
+  table <- assignment_table(assigned$chances, assigned$sets)
+  customers <- assigned$customers
+  if (!is.null(customers)) {
+    counts <- tabulate(customers$number, nrow(table))
+    table <- data.frame(customer = customers$id, sets = counts, table[-1])
+  }
+  table$name <- assigned$names
   table
 }
 

@@ -46,6 +46,7 @@ plot_segments <- function(profiles, items, ...) {
   in_margin(segments, 1, 0.2, 0.85, at = segments)
   in_margin(sprintf("%.0f%%", 100 * profiles$share[segments]), 1, 1.1, 0.7, at = segments)
   in_margin("Segment and its share", 1, 2.2, 0.85)
-  in_margin("% of sets with the item. Red: favoured; blue: avoided", 3, 0.2, 0.7)
+  key <- paste("% of", segmented_units(profiles), "with the item. Red: favoured; blue: avoided")
+  in_margin(key, 3, 0.2, 0.7)
   graphics::box()
 }

@@ -55,6 +55,12 @@ segment_notes <- function(segments) {
   }
   unstable <- which(segments$stability < LEAST_STABILITY)
   c(
+    if (!is.null(segments[["customer"]])) {
+      sprintf(
+        "Shares are of the %s, and size counts the different items in up to %d sets of each.",
+        count_of(segments$data$n_sets, "customer"), SETS_PER_CUSTOMER
+      )
+    },
     if (count > 1) "Stability is how well a segment would recur in another sample, from 0 to 1.",
     if (length(unstable) > 0) {
       noun <- if (length(unstable) > 1) "segments" else "segment"
@@ -64,19 +70,27 @@ segment_notes <- function(segments) {
   )
 }
 
+segmented_units <- function(segments) if (is.null(segments[["customer"]])) "sets" else "customers"
+
 describe_count <- function(segments) {
   count <- length(segments$share)
+  units <- segmented_units(segments)
   if (!segments$is_choice) {
-    return(if (count == 1) "No split of the sets by taste predicts clearly better.")
+    return(if (count == 1) sprintf("No split of the %s by taste predicts clearly better.", units))
   }
   search <- segments$search
   recurs <- search$recurrence >= SEGMENT_SEARCH$recurring & !search$has_pair
   others <- setdiff(search$segments[recurs], c(1, count))
   paste0(
-    if (count == 1) "The sets differ, but no segments recur" else "Tastes vary by degrees",
+    if (count > 1) "Tastes vary by degrees",
+    if (count == 1) sprintf("The %s differ, but no segments recur", units),
     ", so the count is a choice. ",
     if (length(others) > 0) sprintf("Other counts that recur well: %s. ", toString(others)),
-    sprintf("For another, use dpp_segments(x, segments = %d).", c(others, count + 1L)[1])
+    sprintf(
+      "For another, use dpp_segments(x, segments = %d%s).",
+      c(others, if (count < MOST_SEGMENTS) count + 1L else count - 1L)[1],
+      if (units == "sets") "" else paste(", customer =", deparse1(segments$customer))
+    )
   )
 }
 

@@ -1,6 +1,9 @@
 # Choosing segments. Each half of the sets grows classes of its own, one split at a time. The other
 # half tells whether a split gains, and whether the segments recur.
 
+# Beyond this the halves take long, and nobody reads the result.
+MOST_SEGMENTS <- 64
+
 SEGMENT_SEARCH <- list(
   patience = 2, # the search ends after this many splits in a row that are not promising
   fading = 0.4, # a split must keep this share of the best gain since the segments last recurred
@@ -24,7 +27,7 @@ grow_segments <- function(problem, wanted = NULL) {
   steps <- list(kept_step(last))
   retries <- SEGMENT_SEARCH$most_retries
   step <- NULL
-  while (max(table$segments) < (wanted %||% Inf)) {
+  while (max(table$segments) < (wanted %||% MOST_SEGMENTS)) {
     if (is.null(wanted) && !(is_promising(table) && retries > 0)) break
     count <- max(table$segments)
     extra <- min(max(count - SEGMENT_SEARCH$single_steps, 1), (wanted %||% (count + 1)) - count)

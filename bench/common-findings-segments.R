@@ -216,3 +216,45 @@ item_findings <- function(runs) {
     Percent = rates
   ), digits = 0)
 }
+
+# Each customer has three favourites among the first 40 items, or else a liking of their own for
+# every item. Items 41 and 42 may be a true pair.
+draw_customers <- function(kinds, count, visits, has_favourites, lift) {
+  p <- tastes(kinds)[sample(kinds, count, TRUE), , drop = FALSE]
+  if (has_favourites) {
+    p[cbind(rep(seq_len(count), each = 3), c(replicate(count, sample(40, 3))))] <- 0.6
+  } else {
+    p <- stats::plogis(stats::qlogis(p) + stats::rnorm(length(p), 0, 1.5))
+  }
+  customer <- rep(seq_len(count), ceiling(stats::rlnorm(count, log(visits), 1)))
+  x <- as_sets(with_pairs(p, length(customer), lift, customer))
+  set_data(x) <- data.frame(id = customer)
+  x
+}
+
+customer_findings <- function(runs) {
+  cases <- data.frame(
+    kinds = c(1, 1, 1, 1, 3, 3, 6), count = c(500, 500, 50, 2000, 500, 500, 1000),
+    visits = c(5, 5, 40, 1, 5, 5, 5), has_favourites = c(TRUE, FALSE, rep(TRUE, 5)),
+    lift = c(1, 1, 1, 1, 4, 0, 4)
+  )
+  rates <- t(vapply(seq_len(nrow(cases)), function(row) {
+    100 * rowMeans(replicate(runs, {
+      segments <- dpp_segments(do.call(draw_customers, cases[row, ]), customer = "id")
+      pairs <- tidy(segments, "pairs")
+      is_true <- pairs$item_a == "i0041" & pairs$item_b == "i0042" & cases$lift[row] != 1
+      c(length(segments$share) == cases$kinds[row], any(is_true), any(!is_true))
+    }))
+  }, numeric(3)))
+  show_table(sprintf("Segments of customers: percent of %d runs", runs), data.frame(
+    Kinds = cases$kinds, Customers = cases$count, "Median visits" = cases$visits,
+    "Own taste" = ifelse(cases$has_favourites, "three favourites", "for every item"),
+    "Planted lift" = cases$lift, "Right count" = rates[, 1],
+    "Pair listed" = ifelse(cases$lift == 1, NA, rates[, 2]), "Any false pair" = rates[, 3],
+    check.names = FALSE
+  ), digits = 0)
+  paragraph(
+    "The numbers of visits are log-normal, so a few customers have many of the sets. A favourite is",
+    "in 60% of its customer's sets. A planted lift of 1 means that there is no true pair."
+  )
+}

@@ -12,7 +12,7 @@ paragraph(
 studies <- list(
   function() count_findings(100), function() pair_findings(600), function() belief_findings(10),
   function() stability_findings(20), function() item_findings(100), function() gain_findings(100),
-  function() effect_findings(100)
+  function() effect_findings(100), function() customer_findings(100)
 )
 outputs <- parallel::mclapply(studies, function(study) {
   options(dppkit.threads = 1)

@@ -7,6 +7,7 @@
 dpp_segments(
   x,
   segments = NULL,
+  customer = NULL,
   ...,
   repeats = c("auto", "counts", "weights", "copies")
 )
@@ -16,6 +17,10 @@ dpp_segments(
 
 \item{segments}{The number of segments, up to 64. By default the data decides, or a mixture gives
 its own.}
+
+\item{customer}{The name of a column of \code{\link[=set_data]{set_data()}} that says whose each set is. By default a
+mixture gives its own. A set whose customer is missing or blank is a customer of its own. The
+sets must have no weights, and \code{repeats} has no effect.}
 
 \item{...}{Must be empty.}
 
@@ -65,12 +70,27 @@ out from how its two items meet all others. Each has a 95\% interval. A pair tha
 the list was more likely lucky than not, so its true lift tends to be nearer to 1.
 }
 
+\section{Customers}{
+
+With \code{customer}, the customers are segmented instead of the sets, and each counts once however
+often they came. A customer is described by the items in up to ten of their sets, which are
+spread evenly from the smallest to the largest. Shares, sizes and chances then refer to customers
+and those items. The pairs are still items that meet in one set, and all sets are examined. Their
+tests and intervals allow for customers who return to their favourites, so the habits of a few
+make no pair. Relabelling the customers changes nothing. The result holds their ids and their
+purchases, so share it only as you would share the data.
+}
+
 \examples{
 baskets <- read_subsets(system.file("extdata", "shoppers.csv", package = "dppkit"))
 segments <- dpp_segments(baskets)
 segments
 plot(segments)
 dpp_segments(baskets, segments = 2)
+
+# Made-up customers, each with five baskets of one segment.
+set_data(baskets)$card <- (rank(augment(segments)$.segment, ties.method = "first") - 1) \%/\% 5
+head(augment(dpp_segments(baskets, customer = "card")))
 
 # Five letters at random have nothing to find.
 dpp_segments(lapply(1:500, function(i) sample(letters, 5)))

@@ -78,8 +78,9 @@ and assigns sets to components and segments. \code{simulate()} draws exactly, as
 \details{
 \code{type = "component"} gives each component's chance of having drawn the set, taken as complete,
 and \code{"segment"} the same for its \link[=dpp_segments]{segments}. An empty set gets their shares.
-Without \code{newdata}
-both assign the sets that were fitted.
+Without \code{newdata} both assign the sets that were fitted. If the segments are of customers and the
+sets have their column, each set gets the segment of its customer, as judged by that customer's
+sets among them.
 }
 \examples{
 baskets <- read_subsets(system.file("extdata", "shoppers.csv", package = "dppkit"))

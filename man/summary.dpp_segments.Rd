@@ -62,8 +62,9 @@ it also has that table: for each \code{column}, \code{level} and \code{segment},
 to \code{conf.high} (95\%), and the same among \code{all} non-empty sets.
 
 \code{predict()} gives a matrix of sets by segments whose rows sum to 1; an empty set gets the shares.
-\code{augment()} gives each set's likeliest \code{.segment} and its \code{.probability}. \code{coef()} gives the
-chance of each item in each segment.
+\code{augment()} gives each set's likeliest \code{.segment} and its \code{.probability}. For customers, the
+matrix has their ids as row names, and the table starts with the \code{customer} and the number of
+their \code{sets}. \code{coef()} gives the chance of each item in each segment.
 }
 \description{
 \code{print()} and \code{summary()} show each segment with its share of the non-empty sets, their mean
@@ -79,6 +80,12 @@ segment. Text, a factor, a number with few values or the month of a date gets th
 of its eight commonest values. Counting sets under their likeliest segment would blur these,
 since some are assigned wrongly. They are therefore estimated by regression on the memberships,
 which is right if the column affects the items only through the segment.
+
+If customers were segmented, all of this is about them and not about sets. For \code{by}, a customer's
+value is the mean over their sets, so that each customer counts once. \code{predict()} and \code{augment()}
+have a row for each customer, in the order of the ids, and then one for each set without a
+customer. The customers of \code{newdata} are judged by their sets there alone. If it lacks their
+column, each set is a customer of its own.
 }
 \examples{
 baskets <- read_subsets(system.file("extdata", "shoppers.csv", package = "dppkit"))

@@ -1054,8 +1054,8 @@ BEGIN_RCPP
 END_RCPP
 }
 // core_segments_pairs
-SEXP core_segments_pairs(SEXP compressed, SEXP memberships, double least_deviance, double least_change, bool are_counts);
-RcppExport SEXP _dppkit_core_segments_pairs(SEXP compressedSEXP, SEXP membershipsSEXP, SEXP least_devianceSEXP, SEXP least_changeSEXP, SEXP are_countsSEXP) {
+SEXP core_segments_pairs(SEXP compressed, SEXP memberships, double least_deviance, double least_change, bool are_counts, SEXP customers, SEXP loyalty);
+RcppExport SEXP _dppkit_core_segments_pairs(SEXP compressedSEXP, SEXP membershipsSEXP, SEXP least_devianceSEXP, SEXP least_changeSEXP, SEXP are_countsSEXP, SEXP customersSEXP, SEXP loyaltySEXP) {
 BEGIN_RCPP
     Rcpp::RObject rcpp_result_gen;
     Rcpp::traits::input_parameter< SEXP >::type compressed(compressedSEXP);
@@ -1063,7 +1063,9 @@ BEGIN_RCPP
     Rcpp::traits::input_parameter< double >::type least_deviance(least_devianceSEXP);
     Rcpp::traits::input_parameter< double >::type least_change(least_changeSEXP);
     Rcpp::traits::input_parameter< bool >::type are_counts(are_countsSEXP);
-    rcpp_result_gen = Rcpp::wrap(core_segments_pairs(compressed, memberships, least_deviance, least_change, are_counts));
+    Rcpp::traits::input_parameter< SEXP >::type customers(customersSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type loyalty(loyaltySEXP);
+    rcpp_result_gen = Rcpp::wrap(core_segments_pairs(compressed, memberships, least_deviance, least_change, are_counts, customers, loyalty));
     return rcpp_result_gen;
 END_RCPP
 }
@@ -1609,7 +1611,7 @@ static const R_CallMethodDef CallEntries[] = {
     {"_dppkit_core_segments_fit", (DL_FUNC) &_dppkit_core_segments_fit, 4},
     {"_dppkit_core_segments_assign", (DL_FUNC) &_dppkit_core_segments_assign, 3},
     {"_dppkit_core_segments_profile", (DL_FUNC) &_dppkit_core_segments_profile, 2},
-    {"_dppkit_core_segments_pairs", (DL_FUNC) &_dppkit_core_segments_pairs, 5},
+    {"_dppkit_core_segments_pairs", (DL_FUNC) &_dppkit_core_segments_pairs, 7},
     {"_dppkit_core_matrix_columns", (DL_FUNC) &_dppkit_core_matrix_columns, 2},
     {"_dppkit_core_select_greedy", (DL_FUNC) &_dppkit_core_select_greedy, 7},
     {"_dppkit_core_select_beyond_rank", (DL_FUNC) &_dppkit_core_select_beyond_rank, 5},

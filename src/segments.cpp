@@ -101,11 +101,12 @@ SEXP core_segments_profile(SEXP compressed, SEXP memberships) {
 // A row for each pair: its two positions, and then the numbers of a PairFinding.
 // [[Rcpp::export(rng = false)]]
 SEXP core_segments_pairs(SEXP compressed, SEXP memberships, double least_deviance,
-                         double least_change, bool are_counts) {
+                         double least_change, bool are_counts, SEXP customers, SEXP loyalty) {
   return guarded([&] {
     const std::vector<PairFinding> pairs =
         find_pairs(read_sets(compressed), view_matrix(memberships),
-                   {least_deviance, least_change, are_counts});
+                   {least_deviance, least_change, are_counts, Rcpp::as<std::vector<int>>(customers),
+                    view_vector(loyalty)});
     Matrix table(pairs.size(), 6);
     for (Index row = 0; row < table.rows(); ++row) {
       const PairFinding& pair = pairs[row];

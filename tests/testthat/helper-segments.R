@@ -40,3 +40,15 @@ example_objects_segments <- function() {
 example_calls_segments <- function(objects, file) {
   list(list("dpp_segments", x = objects$subsets[1:40]))
 }
+
+# The `rows` of customers who come back from 1 to about 50 times, with the `customer` of each and
+# the `kind` of each customer. Everybody has three favourites of their own among the first 50 items.
+returning_customers <- function(kinds, count = 400) {
+  kind <- sample(kinds, count, TRUE)
+  p <- kind_chances(kinds)[kind, , drop = FALSE]
+  p[cbind(rep(seq_len(count), each = 3), c(replicate(count, sample(50, 3))))] <- 0.6
+  customer <- rep(seq_len(count), ceiling(stats::rlnorm(count, 1.5, 1)))
+  list(rows = toss(p[customer, ]), customer = customer, kind = kind)
+}
+
+sets_with_ids <- function(rows, ids) `set_data<-`(named_sets(rows), data.frame(id = ids))

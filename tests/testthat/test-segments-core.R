@@ -30,7 +30,7 @@ test_that("expected counts of items and pairs match enumeration, with tied and e
     profile <- core_segments_profile(sets, one)
     expect_equal(c(profile$expected), colSums(weights * holds), tolerance = 1e-4)
     # With no bound, a pair is listed unless it is less unusual than its items.
-    pairs <- core_segments_pairs(sets, one, -1, -1, TRUE)
+    pairs <- core_segments_pairs(sets, one, -1, -1, TRUE, integer(), numeric(sets$n_items))
     expect_gt(nrow(pairs), 5)
     expect_equal(pairs[, 3], crossprod(holds * sqrt(weights))[pairs[, 1:2]])
     expect_equal(pairs[, 4], pairs[, 3], tolerance = 1e-3)

@@ -6,6 +6,7 @@
 #include <tuple>
 #include <utility>
 
+#include "core/base/error.h"
 #include "core/base/monitor.h"
 
 namespace dppkit {
@@ -129,6 +130,8 @@ std::vector<PairFinding> clear_pairs(const Sets& sets, const PairLaw& law, const
   std::vector<int> place_of(n, n);
   Vector together = Vector::Zero(n);
   Vector squares = Vector::Zero(n);
+  std::vector<int> last_customer(n);
+  Vector by_customer = Vector::Zero(n);  // the part of `together` that is that customer's
   for (int place = 0; place < n; ++place) {
     report_progress("Examining pairs", place, n);
     const int a = order[place];
@@ -144,6 +147,12 @@ std::vector<PairFinding> clear_pairs(const Sets& sets, const PairLaw& law, const
       for (const int b : sets[s]) {
         if (place_of[b] == n || weight == 0) continue;
         if (together[b] == 0 && place_of[b] >= frequent) partners.push_back(b);
+        if (!rule.customers.empty()) {
+          const int before = std::exchange(last_customer[b], rule.customers[s]);
+          if (together[b] == 0 || before != rule.customers[s]) by_customer[b] = 0;
+          squares[b] += 2 * weight * by_customer[b];
+          by_customer[b] += weight;
+        }
         together[b] += weight;
         squares[b] += rule.weights_are_counts ? weight : weight * weight;
       }
@@ -152,7 +161,9 @@ std::vector<PairFinding> clear_pairs(const Sets& sets, const PairLaw& law, const
       const double observed = std::exchange(together[b], 0.0);
       const double square = std::exchange(squares[b], 0.0);
       if (observed * observed <= square && place_of[b] >= frequent) continue;  // seen just once
-      const PairFinding pair = law.judge(a, b, observed, square > observed ? square / observed : 1);
+      const double heaviness =
+          std::max(observed > 0 ? square / observed : 1, 1 + rule.loyalty[a] * rule.loyalty[b]);
+      const PairFinding pair = law.judge(a, b, observed, heaviness);
       if (pair.deviance > rule.least_deviance &&
           std::abs(observed - pair.expected) > rule.least_change * pair.expected) {
         found.push_back(pair);
@@ -170,6 +181,9 @@ std::vector<PairFinding> clear_pairs(const Sets& sets, const PairLaw& law, const
 // from how its two items meet the others, leaving aside their stronger pairs.
 std::vector<PairFinding> find_pairs(const Sets& sets, const ConstMatrixRef& memberships,
                                     const PairRule& rule) {
+  const auto owned = static_cast<std::ptrdiff_t>(rule.customers.size());
+  require(rule.loyalty.size() == sets.n_items() && (owned == 0 || owned == sets.count()), "object",
+          "The customers do not match the sets.");
   const PairLaw law(sets, memberships);
   std::vector<PairFinding> candidates = clear_pairs(sets, law, rule);
   std::sort(candidates.begin(), candidates.end(), [](const PairFinding& x, const PairFinding& y) {

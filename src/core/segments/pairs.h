@@ -20,6 +20,11 @@ struct PairRule {
   double least_deviance = 0;
   double least_change = 0;  // of the lift from 1
   bool weights_are_counts = true;
+  // Each set's customer, or nothing. A customer's sets stand together, and what they hold of a pair
+  // is one heavy sighting of it.
+  std::vector<int> customers;
+  // For each item. A pair's count varies at least 1 + loyalty_a loyalty_b times as much as usual.
+  Vector loyalty;
 };
 
 // The pairs that meet more or less often than their classes and the sizes of the sets explain, the
