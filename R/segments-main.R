@@ -49,8 +49,8 @@
 #' @return A list of class `dpp_segments`, with the methods in [summary.dpp_segments()]. Its part
 #'   `search` has a row for each count of `segments` that was tried, with the held-out `gain` in
 #'   log-likelihood over the row before and its standard `error`, the `recurrence` between halves of
-#'   the least stable segment, the squared distance `gap` between the nearest two, and whether one
-#'   `has_pair` as all that it favours.
+#'   the least stable segment, the squared distance `gap` between the nearest two, the `shared_gap`
+#'   on which the halves agree, and whether one `has_pair` as all that it favours.
 #' @references Rost, J. (1990). Rasch models in latent classes: an integration of two approaches to
 #'   item analysis. *Applied Psychological Measurement*, 14(3), 271-282.
 #' @examples

@@ -3,6 +3,7 @@
 
 SEGMENT_PROBLEM <- list(
   most_sets = 1e5, # different ones; more would cost time and move no segment
+  most_observations = 1e9, # under far larger counts the priors would be lost in rounding
   halvings = 2, # each gives two independent samples
   least_sightings = 12, # a rarer item says too little about a segment,
   least_cover = 0.5, # unless the others make up less than this share of what the sets hold
@@ -39,7 +40,10 @@ with_fixed_seed <- function(code) {
 }
 
 thin_sets <- function(counted) {
-  kept <- SEGMENT_PROBLEM$most_sets / length(counted$sets$sizes)
+  kept <- min(
+    SEGMENT_PROBLEM$most_sets / length(counted$sets$sizes),
+    SEGMENT_PROBLEM$most_observations / sum(counted$sets$weights)
+  )
   if (kept < 1) counted$sets <- hold_out(counted, kept)$validation
   counted
 }

@@ -79,11 +79,11 @@ describe_count <- function(segments) {
     return(if (count == 1) sprintf("No split of the %s by taste predicts clearly better.", units))
   }
   search <- segments$search
-  recurs <- search$recurrence >= SEGMENT_SEARCH$recurring & !search$has_pair
+  recurs <- search$recurrence >= SEGMENT_SEARCH$recurring & are_tastes(search)
   others <- setdiff(search$segments[recurs], c(1, count))
   paste0(
     if (count > 1) "Tastes vary by degrees",
-    if (count == 1) sprintf("The %s differ, but no segments recur", units),
+    if (count == 1) sprintf("The %s differ, but in no taste that recurs", units),
     ", so the count is a choice. ",
     if (length(others) > 0) sprintf("Other counts that recur well: %s. ", toString(others)),
     sprintf(
@@ -129,7 +129,7 @@ print_segments <- function(table, labels, most) {
 }
 
 print_pairs <- function(title, pairs) {
-  in_digits <- function(x) ifelse(x < 10, sprintf("%.2f", x), sprintf("%.0f", x))
+  in_digits <- function(x) sprintf("%.*f", (x < 10) + (x < 100), x)
   table <- data.frame(pairs[c("item_a", "item_b")], lift = in_digits(pairs$lift))
   if (!is.null(pairs[["conf.low"]])) {
     table[["95% interval"]] <-

@@ -23,7 +23,10 @@ SEGMENT_SEARCH <- list(
 # `wanted`, or for as long as that is promising.
 grow_segments <- function(problem, wanted = NULL) {
   last <- refitted_step(problem, vector("list", ncol(problem$weights)))
-  table <- list(segments = 1L, gain = 0, error = 0, recurrence = 1, gap = Inf, has_pair = FALSE)
+  table <- list(
+    segments = 1L, gain = 0, error = 0, recurrence = 1, gap = Inf, shared_gap = Inf,
+    has_pair = FALSE
+  )
   steps <- list(kept_step(last))
   retries <- SEGMENT_SEARCH$most_retries
   step <- NULL
@@ -86,6 +89,9 @@ is_promising <- function(table) {
   any(utils::tail(c(TRUE, is_good[-1]), SEGMENT_SEARCH$patience))
 }
 
+# For each row of the search, whether its segments differ by more than a pair, size and noise.
+are_tastes <- function(table) !table$has_pair & table$shared_gap >= SEGMENT_STEP$least_gap
+
 # The `row` of the search to describe, and whether its count `is_choice`: one of several that would
 # do. There are kinds where the gains end abruptly, with segments that recur. Otherwise no count is
 # the true one, and that which recurs best is taken.
@@ -97,7 +103,7 @@ choose_segments <- function(table) {
     if (is_clear_step(sum(table$gain[since]), sqrt(sum(table$error[since]^2)))) best <- row
   }
   later_gain <- c(rev(cummax(rev(table$gain[-1]))), Inf)
-  is_candidate <- seq_len(nrow(table)) %in% seq_len(best)[-1] & !table$has_pair &
+  is_candidate <- seq_len(nrow(table)) %in% seq_len(best)[-1] & are_tastes(table) &
     table$recurrence >= limits$barely_recurring
   is_distinct <- table$gap >= limits$distinct_gap
   strength <- table$gain / max(table$gain, ACCURACY)

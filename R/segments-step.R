@@ -91,21 +91,42 @@ worst_match <- function(a, b, sets) {
   min(apply(matches, 1, max), apply(matches, 2, max))
 }
 
+# For each fit, the part of its gaps that is noise: half the squared distance between a difference
+# of two classes and that of their matches in the other half. Among few sets it is enough to make
+# two sizes of one taste look like two tastes.
+gap_noises <- function(step, problem) {
+  sets <- problem$sets
+  is_seen <- step$feature > 0
+  counts <- c(rowsum(core_count_sets(sets)$items[is_seen], step$feature[is_seen]))
+  chances <- pmin(counts / sum(sets$weights), 1)
+  variances <- chances * (1 - chances) + NEGLIGIBLE
+  Map(function(fit, other) {
+    matched <- max.col(correlate_memberships(fit$memberships, other$memberships, sets), "first")
+    errors <- fit$log_quality - other$log_quality[matched, ]
+    errors <- errors - c(errors %*% proportions(variances))
+    unname(as.matrix(stats::dist(scale_columns(errors, sqrt(variances)))))^2 / 2
+  }, step$fits, step$fits[other_halves(problem)])
+}
+
 # Of `count` segments: the `recurrence` of the one that is matched worst in the other half, the
-# `gap` between the tastes of the nearest two, and whether one `has_pair` as all that it favours.
+# `gap` between the tastes of the nearest two, the `shared_gap` that is left of it without the
+# noise, and whether one `has_pair` as all that it favours.
 judge_step <- function(step, count, problem) {
   groups <- lapply(step$fits, group_classes, count)
   halves <- Map(function(fit, group) grouped_memberships(fit$memberships, group), step$fits, groups)
   recurrences <- vapply(seq(1, length(halves), 2), function(j) {
     worst_match(halves[[j]], halves[[j + 1]], problem$sets)
   }, 0)
-  gaps <- mapply(function(fit, group) min(fit$gaps[outer(group, group, "!=")]), step$fits, groups)
+  nearest <- function(gaps, group) min(gaps[outer(group, group, "!=")])
+  gaps <- lapply(step$fits, `[[`, "gaps")
+  shared <- Map(`-`, gaps, gap_noises(step, problem))
   narrowness <- mapply(function(fit, group) {
     favour <- rowsum(pmax(fit$deviances - SEGMENT_STEP$noise_deviance, 0), group)
     max(apply(favour, 1, function(x) sum(-sort(-x, partial = 2)[1:2]) / (sum(x) + ACCURACY)))
   }, step$fits, groups)
   list(
-    recurrence = mean(recurrences), gap = mean(gaps),
+    recurrence = mean(recurrences), gap = mean(mapply(nearest, gaps, groups)),
+    shared_gap = mean(mapply(nearest, shared, groups)),
     has_pair = stats::median(narrowness) > SEGMENT_STEP$pair_share
   )
 }

@@ -55,6 +55,9 @@ segment_cases <- list(
   "Shoppers whose chances are scaled" = list(1, function() {
     as_sets(toss(outer(sample(c(0.5, 3), 5000, TRUE), stats::runif(40, 0.01, 0.3))))
   }),
+  "The same in 600 sets" = list(1, function() {
+    as_sets(toss(outer(sample(c(0.5, 3), 600, TRUE), stats::runif(40, 0.01, 0.3))))
+  }),
   "Whole survey weights" = list(1, function() {
     as_sets(draw_kinds(matrix(0.15, 1, 20), 600), weights = sample(10, 600, TRUE))
   }),

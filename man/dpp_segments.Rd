@@ -33,8 +33,8 @@ after a bad join. \code{"auto"} judges from the data, as \code{\link[=dpp_mixtur
 A list of class \code{dpp_segments}, with the methods in \code{\link[=summary.dpp_segments]{summary.dpp_segments()}}. Its part
 \code{search} has a row for each count of \code{segments} that was tried, with the held-out \code{gain} in
 log-likelihood over the row before and its standard \code{error}, the \code{recurrence} between halves of
-the least stable segment, the squared distance \code{gap} between the nearest two, and whether one
-\code{has_pair} as all that it favours.
+the least stable segment, the squared distance \code{gap} between the nearest two, the \code{shared_gap}
+on which the halves agree, and whether one \code{has_pair} as all that it favours.
 }
 \description{
 Sorts baskets, playlists or answers into a few kinds, and finds the pairs of items that go

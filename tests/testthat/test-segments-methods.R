@@ -68,6 +68,17 @@ test_that("odd data gives segments that every method takes", {
   expect_error(dpp_segments(list(1), 65), class = "dppkit_error_argument")
 })
 
+test_that("a few sets whose qualities have no finite estimate, or huge counts, give segments", {
+  for (seed in 1:60) {
+    set.seed(seed)
+    rows <- kind_rows(matrix(rbeta(12, 0.4, 0.6), 2), 12)
+    x <- named_sets(rows, weights = if (seed %% 3 == 0) round(1e18 * rexp(12)))
+    segments <- dpp_segments(x, if (seed %% 2 == 0) 3, repeats = "counts")
+    expect_equal(unname(rowSums(predict(segments))), rep(1, 12))
+    expect_false(anyNA(tidy(segments, "pairs")))
+  }
+})
+
 test_that("damaged segments are refused", {
   segments <- example_objects_segments()$segments
   for (part in list("share", "chance", "pairs", c("classes", "feature"), c("classes", "scale"))) {

@@ -20,6 +20,14 @@ test_that("independent items give one segment and no pair, whatever is done to t
   }
 })
 
+test_that("among few sets, noise does not turn big and small shoppers into segments", {
+  set.seed(9)
+  for (run in 1:5) {
+    x <- named_sets(toss(outer(rep(c(0.5, 3), 300), runif(40, 0.01, 0.3))))
+    expect_equal(counts_found(x), c(segments = 1, pairs = 0))
+  }
+})
+
 test_that("the true kinds are found, with their shares, their items and no pair", {
   set.seed(2)
   for (kinds in c(2, 6, 15)) {

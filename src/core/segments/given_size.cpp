@@ -16,6 +16,7 @@ constexpr double kLeastCount = 1e-7;        // keeps the quality of an unseen it
 constexpr double kMatchedDeviation = 0.02;  // counts match within this many standard deviations
 constexpr double kDamping = 0.85;           // two items that fill one place would else oscillate
 constexpr int kMostMatchingSteps = 100;
+constexpr double kWidestLogQuality = 40;  // from the middle; beyond it an item is certain or absent
 
 // Each step down from size k shrinks an error by r_k / w_i. That is under largest / k, by Newton's
 // inequalities, for the items that take those steps.
@@ -76,6 +77,10 @@ Matrix match_counts(const Matrix& counts, const Matrix& totals) {
         GivenSize(log_quality, totals.cols() - 1).expected_counts(totals).array().max(kLeastCount);
     if (((expected - present).abs() <= allowed).all()) break;
     log_quality.array() += kDamping * (present / expected * absences(expected) / absent).log();
+    // Counts that no finite qualities give would drive them to overflow. A common factor is free.
+    log_quality.colwise() -=
+        ((log_quality.rowwise().maxCoeff() + log_quality.rowwise().minCoeff()) / 2).eval();
+    log_quality = log_quality.cwiseMax(-kWidestLogQuality).cwiseMin(kWidestLogQuality);
   }
   return log_quality;
 }
