@@ -1,8 +1,8 @@
 # Customers as what is segmented. Each is one observation: the union of some of their sets.
 
-# A union of more sets holds nearly every common item, and those of the keenest customers would
-# outweigh all others. Ten still show a taste far better than one.
-SETS_PER_CUSTOMER <- 10
+# A union of more sets holds nearly every common item, which looks like a taste. With ten, frequent
+# customers were a false segment in one simulation of eight.
+SETS_PER_CUSTOMER <- 6
 
 # For the `ids` of some sets: each set's `number`, and each number's `id`, in rising order. A set
 # without an id is a customer of its own, and those come last.

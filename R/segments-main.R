@@ -31,7 +31,7 @@
 #'
 #' @section Customers:
 #' With `customer`, the customers are segmented instead of the sets, and each counts once however
-#' often they came. A customer is described by the items in up to ten of their sets, which are
+#' often they came. A customer is described by the items in up to six of their sets, which are
 #' spread evenly from the smallest to the largest. Shares, sizes and chances then refer to customers
 #' and those items. The pairs are still items that meet in one set, and all sets are examined. Their
 #' tests and intervals allow for customers who return to their favourites, so the habits of a few

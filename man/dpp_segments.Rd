@@ -73,7 +73,7 @@ the list was more likely lucky than not, so its true lift tends to be nearer to 
 \section{Customers}{
 
 With \code{customer}, the customers are segmented instead of the sets, and each counts once however
-often they came. A customer is described by the items in up to ten of their sets, which are
+often they came. A customer is described by the items in up to six of their sets, which are
 spread evenly from the smallest to the largest. Shares, sizes and chances then refer to customers
 and those items. The pairs are still items that meet in one set, and all sets are examined. Their
 tests and intervals allow for customers who return to their favourites, so the habits of a few

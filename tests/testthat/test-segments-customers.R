@@ -29,8 +29,7 @@ test_that("the kinds of customers and a true pair are found, and profiled by cus
   expect_length(segments$share, 3)
   expect_gt(sum(apply(table(table$.segment, shop$kind), 1, max)), 0.85 * 400)
   expect_identical(rownames(predict(segments))[1:2], c("100000", "200000"))
-  expect_equal(summary(segments, by = "visits")$by$all, rep(mean(table$sets[table$size > 0]), 3),
-               tolerance = 0.01)
+  expect_equal(summary(segments, by = "visits")$by$all, rep(mean(table$sets[table$size > 0]), 3))
   expect_output(print(segments), "3 segments in 400 customers, with [0-9,]+ sets")
   expect_identical(draws(plot(segments)), segments)
 })
@@ -49,12 +48,13 @@ test_that("neither the seed, the order of the rows nor the ids change customers'
   expect_identical(unname(predict(second)[ids, ]), unname(predict(first)))
 })
 
-test_that("a customer is the union of at most ten non-empty sets, from small to large", {
+test_that("a customer is the union of at most six non-empty sets, from small to large", {
   sets <- compress_sets(c(lapply(20:1, seq_len), list(integer(), 21L, 22L, integer())), 1:22)
   unions <- customer_unions(sets, c(rep(2, 20), 1, 1, 1, 3))
-  expect_equal(unions[c("positions", "sizes")], list(positions = c(21:22, 1:19), sizes = c(2, 19, 0)))
+  expect_equal(unions$positions, c(21:22, 1:19))
+  expect_equal(unions$sizes, c(2, 19, 0))
   singles <- compress_sets(as.list(1:22), 1:22)
-  expect_equal(customer_unions(singles, rep(1, 22))$sizes, 10)
+  expect_equal(customer_unions(singles, rep(1, 22))$sizes, 6)
 })
 
 test_that("an item's loyalty is that of its residuals, formed in full", {

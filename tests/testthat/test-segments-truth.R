@@ -78,6 +78,13 @@ test_that("a planted pair is listed and is no segment, and its interval covers",
   expect_equal(mean(covered), 0.95, tolerance = 0.03)
 })
 
+test_that("an item that is in every set is neither distinctive nor in a pair", {
+  segments <- dpp_segments(lapply(shoppers()[1:1500], c, "bag"))
+  expect_length(segments$share, 4)
+  expect_false("bag" %in% subset(tidy(segments, "items"), distinctive)$item)
+  expect_false("bag" %in% unlist(tidy(segments, "pairs")[c("item_a", "item_b")]))
+})
+
 test_that("a rare pair in a large catalogue is examined, and makes no false pair of its items", {
   set.seed(5)
   x <- with_last_pair(kind_rows(matrix(0.01, 1, 400), 5000), 0.002, 1)
