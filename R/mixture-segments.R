@@ -29,7 +29,7 @@ mixture_segments <- function(mixture) {
 
 # Sets by segments. `x` is the same sets as they were given, and may name their customers.
 mixture_segment_chances <- function(mixture, sets, x = NULL) {
-  if (!is.null(mixture[["segments"]])) return(chances_by_set(mixture$segments, x, sets))
+  if (!is.null(mixture[["segments"]])) return(segments_of_sets(mixture$segments, x, sets))
   t(rowsum(component_chances(mixture, sets), mixture$segment))
 }
 

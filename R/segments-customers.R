@@ -66,7 +66,7 @@ customer_pairs <- function(segments, sets, customer) {
 }
 
 # Sets by segments, where each of the sets `x`, compressed as `sets`, gets those of its customer.
-chances_by_set <- function(segments, x, sets) {
+segments_of_sets <- function(segments, x, sets) {
   customer <- segmented_customers(segments, x, sets)$number
   chances <- segment_chances(segments, customer_unions(sets, customer))
   if (is.null(customer)) chances else chances[customer, , drop = FALSE]

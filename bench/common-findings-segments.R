@@ -257,7 +257,7 @@ customer_findings <- function(runs) {
     check.names = FALSE
   ), digits = 0)
   paragraph(
-    "The numbers of visits are log-normal, so a few customers have many of the sets. A favourite is",
-    "in 60% of its customer's sets. A planted lift of 1 means that there is no true pair."
+    "The numbers of visits are log-normal, so a few customers have many of the sets. A favourite",
+    "is in 60% of its customer's sets. A planted lift of 1 means that there is no true pair."
   )
 }
