@@ -1,6 +1,9 @@
 # Choosing segments. Each half of the sets grows classes of its own, one split at a time. The other
 # half tells whether a split gains, and whether the segments recur.
 
+# Beyond this the halves take long, and nobody reads the result.
+MOST_SEGMENTS <- 64
+
 SEGMENT_SEARCH <- list(
   patience = 2, # the search ends after this many splits in a row that are not promising
   fading = 0.4, # a split must keep this share of the best gain since the segments last recurred
@@ -20,11 +23,14 @@ SEGMENT_SEARCH <- list(
 # `wanted`, or for as long as that is promising.
 grow_segments <- function(problem, wanted = NULL) {
   last <- refitted_step(problem, vector("list", ncol(problem$weights)))
-  table <- list(segments = 1L, gain = 0, error = 0, recurrence = 1, gap = Inf, has_pair = FALSE)
+  table <- list(
+    segments = 1L, gain = 0, error = 0, recurrence = 1, gap = Inf, shared_gap = Inf,
+    has_pair = FALSE
+  )
   steps <- list(kept_step(last))
   retries <- SEGMENT_SEARCH$most_retries
   step <- NULL
-  while (max(table$segments) < (wanted %||% Inf)) {
+  while (max(table$segments) < (wanted %||% MOST_SEGMENTS)) {
     if (is.null(wanted) && !(is_promising(table) && retries > 0)) break
     count <- max(table$segments)
     extra <- min(max(count - SEGMENT_SEARCH$single_steps, 1), (wanted %||% (count + 1)) - count)
@@ -83,6 +89,9 @@ is_promising <- function(table) {
   any(utils::tail(c(TRUE, is_good[-1]), SEGMENT_SEARCH$patience))
 }
 
+# For each row of the search, whether its segments differ by more than a pair, size and noise.
+are_tastes <- function(table) !table$has_pair & table$shared_gap >= SEGMENT_STEP$least_gap
+
 # The `row` of the search to describe, and whether its count `is_choice`: one of several that would
 # do. There are kinds where the gains end abruptly, with segments that recur. Otherwise no count is
 # the true one, and that which recurs best is taken.
@@ -94,7 +103,7 @@ choose_segments <- function(table) {
     if (is_clear_step(sum(table$gain[since]), sqrt(sum(table$error[since]^2)))) best <- row
   }
   later_gain <- c(rev(cummax(rev(table$gain[-1]))), Inf)
-  is_candidate <- seq_len(nrow(table)) %in% seq_len(best)[-1] & !table$has_pair &
+  is_candidate <- seq_len(nrow(table)) %in% seq_len(best)[-1] & are_tastes(table) &
     table$recurrence >= limits$barely_recurring
   is_distinct <- table$gap >= limits$distinct_gap
   strength <- table$gain / max(table$gain, ACCURACY)

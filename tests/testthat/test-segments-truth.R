@@ -20,6 +20,14 @@ test_that("independent items give one segment and no pair, whatever is done to t
   }
 })
 
+test_that("among few sets, noise does not turn big and small shoppers into segments", {
+  set.seed(9)
+  for (run in 1:5) {
+    x <- named_sets(toss(outer(rep(c(0.5, 3), 300), runif(40, 0.01, 0.3))))
+    expect_equal(counts_found(x), c(segments = 1, pairs = 0))
+  }
+})
+
 test_that("the true kinds are found, with their shares, their items and no pair", {
   set.seed(2)
   for (kinds in c(2, 6, 15)) {
@@ -68,6 +76,13 @@ test_that("a planted pair is listed and is no segment, and its interval covers",
   truth <- mean(lifts["observed", ]) / mean(lifts["expected", ])
   covered <- lifts["conf.low", ] < truth & truth < lifts["conf.high", ]
   expect_equal(mean(covered), 0.95, tolerance = 0.03)
+})
+
+test_that("an item that is in every set is neither distinctive nor in a pair", {
+  segments <- dpp_segments(lapply(shoppers()[1:1500], c, "bag"))
+  expect_length(segments$share, 4)
+  expect_false("bag" %in% subset(tidy(segments, "items"), distinctive)$item)
+  expect_false("bag" %in% unlist(tidy(segments, "pairs")[c("item_a", "item_b")]))
 })
 
 test_that("a rare pair in a large catalogue is examined, and makes no false pair of its items", {
