@@ -37,6 +37,7 @@ mixture_fault <- function(mixture) {
   empty <- mixture[["empty"]]
   sound <- c(
     items = is_ground_set(mixture[["items"]]), cache = is.environment(mixture[["cache"]]),
+    history = is_sound_history(mixture[["history"]], mixture[["items"]]),
     empty = is_number(empty) && empty >= 0 && empty <= 1,
     members = is.list(members) && length(members) > 0 &&
       all(vapply(members, is_sound_member, NA, length(mixture[["items"]]))) &&
@@ -52,6 +53,19 @@ mixture_fault <- function(mixture) {
     })
   }
   if (!all(sound)) names(sound)[!sound][1]
+}
+
+is_sound_history <- function(history, items) {
+  if (!is.list(history) || !is.list(history[["sets"]])) return(is.null(history))
+  count <- length(history$sets$sizes)
+  isTRUE(all(
+    identical(history$items[seq_along(items)], items), is.character(history$columns$customer),
+    identical(history$sets$n_items, length(history$items)), is_finite_array(history$time, count),
+    is_finite_array(history$period, count), length(history$customer) == count,
+    !is.unsorted(history$customer),
+    history$customer %in% 0:length(history$ids), is_finite_array(unname(unlist(history$clock)), 3),
+    sum(history$sets$sizes) == length(history$sets$positions), is_number(history$prior_sets)
+  ))
 }
 
 is_sound_member <- function(member, n) {

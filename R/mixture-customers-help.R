@@ -13,8 +13,8 @@
 #' exact for it. Three things change the mixture.
 #' * **What is selling.** Each item's quality follows its recent sales, as far as that predicted
 #'   later sets better. This also holds for strangers.
-#' * **Their taste.** The components' weights follow the customer's latest sets, and how many new
-#'   items they tend to take.
+#' * **Their taste.** The components' weights follow the customer's latest sets, and all qualities
+#'   are lowered as far as customers keep to what they know.
 #' * **Their own items.** A regression gives the chance that they take each one again. It knows how
 #'   often and how lately they took it, how often others take it again, how it sells, and how much
 #'   and how often they buy. The item's quality is scaled until it has that chance.
@@ -32,6 +32,17 @@
 #' unless some date in the column shows whether the day or the month comes first. Without `time`,
 #' each customer's sets are taken to be in the order of their rows, and nothing is learned about
 #' what is selling. A verb's `time` is by default just after the latest set.
+#' @section From a shop's ledger:
+#' The CRAN package onlineretail has a row for each line of an invoice. Cancelled invoices have
+#' negative quantities, which `threshold` and `empty` leave out.
+#' ```r
+#' baskets <- as_subsets(
+#'   onlineretail::onlineretail, cols = c("InvoiceNo", "Description"),
+#'   keep = c("CustomerID", "InvoiceDate"), threshold = 0, na = "?", empty = "skip"
+#' )
+#' fit <- dpp_mixture(baskets, customer = "CustomerID", time = "InvoiceDate")
+#' dpp_recommend(fit, customer = 17850)
+#' ```
 #' @examples
 #' # Simulated: 100 customers, each of whom comes weekly and has a favourite of their own.
 #' baskets <- read_subsets(system.file("extdata", "shoppers.csv", package = "dppkit"))[1:800]

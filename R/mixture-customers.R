@@ -14,20 +14,22 @@ model_batches.dpp_mixture <- function(model, visits, use, label) {
 
 #' @export
 model_of_visit.dpp_mixture <- function(model, visit) {
-  members <- model_batches(model, visit, label = "Conditioning", function(mixture, batch) {
-    tilt <- core_mixture_first_tilt(batch$tilts)
-    if (is.null(tilt)) return(mixture$members)
-    at <- batch$tilted$positions
-    Map(function(member, weights) {
-      member$log_quality[, at] <- member$log_quality[, at] + rep(log(tilt$ratios), each = length(weights))
-      replace(member, "weights", list(weights))
-    }, mixture$members, tilt$weights)
+  model_batches(model, visit, label = "Conditioning", function(mixture, batch) {
+    members <- mixture$members
+    tilt <- if (!is.null(batch$tilts)) core_mixture_first_tilt(batch$tilts)
+    shift <- numeric(length(model$items))
+    shift[batch$tilted$positions] <- log(as.double(tilt$ratios))
+    for (m in seq_along(tilt$weights)) {
+      members[[m]]$weights <- tilt$weights[[m]]
+      members[[m]]$log_quality <- t(t(members[[m]]$log_quality) + shift)
+    }
+    segment <- renumbered(model$segment[seq_along(component_members(members))])
+    trust_kernel(new_dpp_mixture(model$items, members, model$empty, segment))
   })[[1]]
-  trust_kernel(new_dpp_mixture(model$items, members, model$empty, renumbered(model$segment)))
 }
 
 #' @export
-model_in_turn.dpp_mixture <- function(model, newdata, sets) {
+model_in_turn.dpp_mixture <- function(model, newdata, sets, scored) {
   if (is.null(model[["personal"]])) return(NULL)
   index <- model$personal$index
   columns <- index$columns
@@ -35,7 +37,7 @@ model_in_turn.dpp_mixture <- function(model, newdata, sets) {
     report_strangers(length(sets$sizes), paste("no column", list_labels(columns$customer)))
     return(NULL)
   }
-  visits <- visits_of(newdata, columns, index)
+  visits <- later_visits(newdata, index)
   extended <- extend_history(index[intersect(HISTORY_PARTS, names(index))], sets, visits)
   is_known <- visits$customer %in% index$customer[index$customer > 0]
   early <- extended$known + sum(is_known & visits$time < latest_times(index, visits$customer))
@@ -45,8 +47,8 @@ model_in_turn.dpp_mixture <- function(model, newdata, sets) {
       "by the same customer. The scores may be too good. Fit to earlier sets, and test on later."
     )
   }
-  visits$personal <- new_personal(extended$history, model$personal$members, model$empty)
-  visits
+  personal <- new_personal(extended$history, model$personal$members, model$empty)
+  c(take_visits(visits, scored), list(personal = personal))
 }
 
 #' Take in new sets and customers
@@ -86,13 +88,13 @@ dpp_observe <- function(fit, newdata) {
   items <- union(history$items, labels)
   if (typeof(items) != typeof(history$items)) {
     abort(
-      "item", "The fit's items are numbers, but `newdata` has %s. Fit again, with all items as text.",
+      "item", "The fit's items are numbers, but `newdata` has %s. Fit again, with items as text.",
       list_labels(setdiff(labels, history$items))
     )
   }
   sets <- compress_sets(newdata)
   sets$positions <- match(labels, items)[sets$positions]
-  visits <- visits_of(newdata, history$columns, history)
+  visits <- later_visits(newdata, history)
   extended <- extend_history(history, sets, visits, items)
   if (extended$known > 0) {
     inform("repeats", "Left out %s that the fit holds already.", count_of(extended$known, "set"))

@@ -4,49 +4,63 @@
 
 HABITS <- list(
   most_entries = 4e6, # of the earlier sets of all visits that are learned from
-  most_rows = 2e5, # of a regression; rows of items that were not taken are thinned to that
-  ridge = c(linear = 0.5, square = 20), # on the coefficients of standardised features
+  most_rows = 1.5e5, # of a regression, and no more than this for each set:
+  rows_per_set = 5,
+  half_life = 0.25, # of a set's weight, as a share of the sets: habits drift
+  ridge = c(linear = 0.5, curved = 20), # on the coefficients of standardised features
+  bound = 1.5, # on a standardised feature in products and cubes
   newton_steps = 12,
-  tolerance = 1e-5 # of the log-likelihood per row
+  tolerance = 2e-4 # of the log-likelihood per row
 )
 
-# list(repeats, new_items), from the sets at `rows` of the history; NULL if no customer came back.
+# From the sets at `rows` of the history: the regressions `repeats` and `new_items`, and the
+# `curiosity`, which is how many new items customers took over how many strangers would. NULL if no
+# customer came back.
 fit_habits <- function(index, rows) {
-  visits <- list(customer = index$customer[rows], time = index$time[rows])
+  visits <- take_visits(index, rows)
   earlier <- earlier_sets(index, visits)
   ends <- c(0, cumsum(as.double(index$sets$sizes)))
-  entries <- ends[earlier$last + 1] - ends[earlier$last + 1 - pmin(earlier$count, HISTORY$most_sets)]
+  first <- earlier$last - pmin(earlier$count, HISTORY$most_sets)
+  entries <- ends[earlier$last + 1] - ends[first + 1]
   rows <- rows[entries > 0 & stats::runif(length(rows)) < HABITS$most_entries / sum(entries)]
   if (length(rows) == 0) return(NULL)
-  visits <- list(customer = index$customer[rows], time = index$time[rows])
-  batches <- lapply(visit_batches(index, visits, Inf), function(batch) {
-    market <- market_at(index, period_of(index, visits$time[batch[1]]))
-    features <- visit_features(index, lapply(visits, `[`, batch), market)
+  visits <- take_visits(index, rows)
+  batches <- lapply(visit_batches(visits, Inf), function(batch) {
+    market <- market_at(index, visits$period[batch[1]])
+    features <- visit_features(index, take_visits(visits, batch), market)
     sets <- take_compressed(index$sets, rows[batch])
     taken <- entry_keys(features$owned) %in% entry_keys(sets)
     new_items <- sets$sizes - sum_within_sets(taken, features$owned)
+    popularity <- proportions(market$sales[, "ever"] + 0.5)[features$owned$positions]
     list(
+      if_strangers = cbind(sets$sizes * (1 - sum_within_sets(popularity, features$owned))),
       items = features$items, taken = cbind(taken), customers = features$customers,
-      new_items = cbind(new_items)
+      new_items = cbind(new_items), row = cbind(rows[batch]), owned = cbind(features$owned$sizes)
     )
   })
   stacked <- function(name) do.call(rbind, lapply(batches, `[[`, name))
   taken <- c(stacked("taken"))
+  later <- 1 - stats::ecdf(visits$time)(index$time[stacked("row")])
+  weights <- 0.5^(later / HABITS$half_life)
   # Either outcome gets half of the rows, if it has as many.
-  share <- pmin(HABITS$most_rows / 2 / tabulate(taken + 1, 2), 1)[taken + 1]
+  most <- min(HABITS$most_rows, HABITS$rows_per_set * length(rows))
+  share <- pmin(most / 2 / tabulate(taken + 1, 2), 1)[taken + 1]
   kept <- which(stats::runif(length(taken)) < share)
+  total <- function(name) sum(weights * stacked(name)) + 1
   list(
+    curiosity = total("new_items") / total("if_strangers"),
     repeats = fit_surface(
-      stacked("items")[kept, , drop = FALSE], taken[kept], 1 / share[kept], stats::binomial()
+      stacked("items")[kept, , drop = FALSE], taken[kept],
+      (rep(weights, stacked("owned")) / share)[kept], stats::binomial()
     ),
     new_items = fit_surface(
-      stacked("customers"), c(stacked("new_items")), rep(1, length(rows)),
+      stacked("customers"), c(stacked("new_items")), weights,
       stats::poisson()
     )
   )
 }
 
-# A generalised linear model in the features and their products, by Newton's method.
+# A generalised linear model in the features, their cubes and their products, by Newton's method.
 fit_surface <- function(x, y, weights, family) {
   centre <- colMeans(x)
   surface <- list(
@@ -56,51 +70,46 @@ fit_surface <- function(x, y, weights, family) {
   X <- surface_terms(surface, x)
   ridge <- rep(c(ACCURACY, HABITS$ridge), c(1, ncol(x), ncol(X) - 1 - ncol(x)))
   coefficients <- c(family$linkfun((sum(weights * y) + 0.5) / (sum(weights) + 1)), 0 * ridge[-1])
-  means_at <- function(coefficients) family$linkinv(c(X %*% coefficients))
-  loss_at <- function(coefficients) {
-    sum(family$dev.resids(y, means_at(coefficients), weights), ridge * coefficients^2) / 2
+  fit_at <- function(coefficients) {
+    means <- family$linkinv(c(X %*% coefficients))
+    loss <- sum(family$dev.resids(y, means, weights), ridge * coefficients^2) / 2
+    list(coefficients = coefficients, means = means, loss = loss)
   }
-  loss <- loss_at(coefficients)
+  fit <- fit_at(coefficients)
   for (step in seq_len(HABITS$newton_steps)) {
-    means <- means_at(coefficients)
-    scaled <- X * sqrt(weights * family$variance(means))
+    scaled <- X * sqrt(weights * family$variance(fit$means))
     move <- solve(
       core_product(scaled, scaled, transpose_a = TRUE) + diag(ridge),
-      c(crossprod(X, weights * (y - means))) - ridge * coefficients
+      c(crossprod(X, weights * (y - fit$means))) - ridge * fit$coefficients
     )
-    while (!isTRUE((new_loss <- loss_at(coefficients + move)) <= loss)) move <- move / 2
-    coefficients <- coefficients + move
-    if (loss - new_loss < HABITS$tolerance * length(y)) break
-    loss <- new_loss
+    while (!isTRUE((new <- fit_at(fit$coefficients + move))$loss <= fit$loss)) move <- move / 2
+    gain <- fit$loss - new$loss
+    fit <- new
+    if (gain < HABITS$tolerance * length(y)) break
   }
-  c(surface, list(coefficients = coefficients))
+  c(surface, fit["coefficients"])
 }
 
-# Features are held within the range that was fitted, since a parabola soon runs away outside it.
+# A polynomial soon runs away from its data. So features are held within the range that was fitted,
+# and are bounded before they are multiplied.
 surface_terms <- function(surface, x) {
   z <- t((pmin(pmax(t(x), surface$low), surface$high) - surface$centre) / surface$spread)
-  products <- which(upper.tri(diag(ncol(z)), diag = TRUE), arr.ind = TRUE)
-  cbind(rep(1, nrow(z)), z, z[, products[, 1], drop = FALSE] * z[, products[, 2], drop = FALSE])
+  u <- z / sqrt(1 + z * z / HABITS$bound^2)
+  products <- lapply(seq_len(ncol(u)), function(j) u[, seq_len(j), drop = FALSE] * u[, j])
+  do.call(cbind, c(list(1, z, u * u * u), products))
 }
 
 surface_at <- function(surface, x) c(surface_terms(surface, x) %*% surface$coefficients)
 
-# The input of core_mixture_tilts(). Without `habits` everyone is a stranger.
-expect_visits <- function(index, habits, visits, market) {
+# The input of core_mixture_tilts(), for visits of one period by customers who have been before.
+expect_visits <- function(index, visits, market) {
   features <- visit_features(index, visits, market)
   earlier <- earlier_sets(index, visits)
-  expected <- list(
-    owned = features$owned, chances = numeric(nrow(features$items)),
-    new_items = numeric(length(earlier$count))
-  )
-  if (is.null(habits)) {
-    earlier$count[] <- 0L
-  } else {
-    expected$chances <- stats::plogis(surface_at(habits$repeats, features$items))
-    expected$new_items <- exp(surface_at(habits$new_items, features$customers))
-  }
-  c(expected, list(
+  list(
+    owned = features$owned,
+    chances = stats::plogis(surface_at(index$habits$repeats, features$items)),
+    new_items = exp(surface_at(index$habits$new_items, features$customers)),
     recent = take_compressed(index$sets, earlier_rows(earlier, HISTORY$recent_sets)),
     n_recent = pmin(earlier$count, HISTORY$recent_sets)
-  ))
+  )
 }

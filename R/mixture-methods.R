@@ -13,6 +13,8 @@
 #' @param object,x The result of [dpp_mixture()].
 #' @param size If given, probabilities are conditional on the set having exactly this many items.
 #'   For `"inclusion"` that takes at most 2,000 items.
+#' @param customer,time For a mixture that [knows its customers][dpp-customers], whose each set is
+#'   and when, as in [dpp_recommend()]. Without `newdata` there is a row for each customer.
 #' @param nsim,seed As for [stats::simulate()].
 #' @param data For `augment()`, the same as `newdata`.
 #' @param evaluate Whether to make the new call, or return it.
@@ -37,11 +39,20 @@
 #' @export
 predict.dpp_mixture <- function(object, newdata = NULL,
                                 type = c("inclusion", "next", "logprob", "component", "segment"),
-                                size = NULL, unknown = c("error", "drop"), ...) {
+                                size = NULL, unknown = c("error", "drop"), ..., customer = NULL,
+                                time = NULL) {
   check_no_dots(...)
   mixture <- check_mixture(object)
   type <- check_choice(type, c(PREDICTIONS, "component", "segment"))
-  if (type %in% PREDICTIONS) return(predict_model(mixture, newdata, type, size, unknown))
+  if (!is.null(customer) || !is.null(time)) {
+    if (!type %in% PREDICTIONS || !is.null(size)) {
+      abort("argument", "For a `size` or this `type`, first use dpp_condition(customer = ).")
+    }
+    return(predict_visits(model_check(mixture, "object"), newdata, type, unknown, customer, time))
+  }
+  if (type %in% PREDICTIONS) {
+    return(predict_model(model_check(mixture, "object"), newdata, type, size, unknown))
+  }
   if (!is.null(size)) abort("argument", "`type = \"%s\"` takes whole sets. Leave out `size`.", type)
   newdata <- newdata %||% fitted_sets(mixture)
   predict_for_sets(mixture$items, newdata, type, unknown, function(sets) {
@@ -118,7 +129,7 @@ update.dpp_mixture <- function(object, ..., evaluate = TRUE) {
 #' @export
 fitted.dpp_mixture <- function(object, ...) {
   check_no_dots(...)
-  predict(check_mixture(object))
+  predict_model(check_mixture(object), NULL, "inclusion")
 }
 
 #' @rdname predict.dpp_mixture

@@ -2,9 +2,16 @@
 # period. A customer then changes the weights and a few qualities, which core/mixture/personal.h
 # does without building their mixture.
 
+PERSONAL <- list(
+  enough_components = 128, # of a returning customer's mixture
+  batch = 256 # visits that are worked on at once
+)
+
 new_personal <- function(history, members, empty) {
   members <- lapply(members, with_more_items, length(history$items))
-  personal <- list2env(list(index = index_history(history), members = members, empty = empty))
+  personal <- list2env(list(
+    index = index_history(history), members = members, empty = empty, now = present(history)$period
+  ))
   if (!is.null(history$blend)) personal$chances <- members_chances(members)
   personal
 }
@@ -19,38 +26,58 @@ with_more_items <- function(member, n_items) {
   member
 }
 
-# The `market` of a period and a stranger's `mixture` then. The present one is kept, and one other.
+# The `market` of a period, and the mixtures then: a `stranger`'s, and the one that is tilted for
+# `returning` customers. The state of the present is kept, and one other.
 period_state <- function(personal, period) {
   index <- personal$index
-  slot <- if (period == period_of(index, present_time(index))) "present" else "other"
+  slot <- if (period == personal$now) "present" else "other"
   if (identical(personal[[slot]]$period, period)) return(personal[[slot]])
   market <- market_at(index, period)
-  mixture <- if (is.null(index$blend)) (personal$present %||% personal$other)$mixture
-  if (is.null(mixture)) {
-    forget_prepared(personal[[slot]]$mixture)
+  mixtures <- if (is.null(index$blend)) (personal$present %||% personal$other)[MIXTURE_ROLES]
+  if (is.null(mixtures)) {
+    lapply(personal[[slot]][MIXTURE_ROLES], forget_prepared)
     members <- with_trend(personal$members, index$blend, market, personal$chances)
-    segment <- rep(1L, length(component_members(members)))
-    mixture <- trust_kernel(new_dpp_mixture(index$items, members, personal$empty, segment))
+    mixtures <- lapply(list(members, returning_members(members, index$habits)), function(members) {
+      segment <- rep(1L, length(component_members(members)))
+      trust_kernel(new_dpp_mixture(index$items, members, personal$empty, segment))
+    })
   }
-  personal[[slot]] <- list(period = period, market = market, mixture = mixture)
+  names(mixtures) <- MIXTURE_ROLES
+  personal[[slot]] <- c(mixtures, list(period = period, market = market))
+}
+
+MIXTURE_ROLES <- c("stranger", "returning")
+
+# Beside a history, further members add time and little else.
+returning_members <- function(members, habits) {
+  counts <- tabulate(component_members(members))
+  members <- members[cumsum(counts) - counts < PERSONAL$enough_components]
+  total <- sum(unlist(lapply(members, `[[`, "weights")))
+  lapply(members, function(member) {
+    member$log_quality <- member$log_quality + log(habits$curiosity %||% 1)
+    replace(member, "weights", list(member$weights / total))
+  })
 }
 
 # Calls `use(mixture, batch)` for runs of the visits, as model_batches() describes.
-personal_batches <- function(personal, visits, use, label, prior_sets = personal$index$prior_sets) {
+personal_batches <- function(personal, visits, use, label) {
   index <- personal$index
+  is_known <- earlier_sets(index, visits)$count > 0 & !is.null(index$habits)
   done <- 0
   on.exit(close_progress())
-  lapply(visit_batches(index, visits), function(rows) {
-    update_progress(label, done, length(visits$time))
+  lapply(visit_batches(visits, PERSONAL$batch, is_known), function(rows) {
+    update_progress(label, done, length(is_known))
     done <<- done + length(rows)
-    own <- lapply(visits[c("customer", "time")], `[`, rows)
-    state <- period_state(personal, period_of(index, own$time[1]))
-    expected <- expect_visits(index, index$habits, own, state$market)
-    tilts <- function(prior) core_mixture_tilts(prepared_mixture(state$mixture), expected, prior)
-    use(state$mixture, list(
-      rows = rows, tilts = tilts(prior_sets), tilted = expected$owned, retilt = tilts,
-      owned = owned_items(index, own, state$market)
-    ))
+    own <- take_visits(visits, rows)
+    state <- period_state(personal, own$period[1])
+    owned <- owned_items(index, own, state$market)
+    batch <- list(rows = rows, owned = owned, stranger = state$stranger)
+    if (!is_known[rows[1]]) return(use(state$stranger, batch))
+    expected <- expect_visits(index, own, state$market)
+    tilts <- function(prior) core_mixture_tilts(prepared_mixture(state$returning), expected, prior)
+    use(state$returning, c(batch, list(
+      tilts = tilts(index$prior_sets), tilted = expected$owned, retilt = tilts
+    )))
   })
 }
 
@@ -73,10 +100,10 @@ owned_items <- function(index, visits, market) {
 present_mixture <- function(fit) {
   cached(fit, "present", {
     personal <- new_personal(fit$history, fit$members, fit$empty)
-    mixture <- period_state(personal, period_of(fit$history, present_time(fit$history)))$mixture
+    mixture <- period_state(personal, personal$now)$stranger
     data <- fit$data
     data$frequency <- c(data$frequency, numeric(length(mixture$items) - length(fit$items)))
     mixture[c("segment", "data", "personal")] <- list(fit$segment, data, personal)
-    personal$present$mixture <- trust_kernel(mixture)
+    personal$present$stranger <- trust_kernel(mixture)
   })
 }

@@ -90,6 +90,7 @@ mixture_report <- function(mixture) {
       "On the fitted sets the log-likelihood is %.3f per set, against %.3f for independent items.",
       round(mixture$loglik, 3) + 0, round(baseline_loglik(data), 3) + 0
     ),
+    if (!is.null(mixture[["history"]])) describe_history(mixture$history),
     if (data$sizes[1] > 0) sprintf("%.3g%% of the sets are empty.", 100 * data$sizes[1]),
     switch(mixture$status,
       converged = NULL,
@@ -147,6 +148,6 @@ glance.dpp_mixture <- function(x, ...) {
     row, nobs = mixture$data$n, loglik = mixture$loglik,
     independent = baseline_loglik(mixture$data), held_out_gain = mixture$held_out_gain,
     likelihood_columns(logLik(mixture)), converged = mixture$status == "converged",
-    held_out_se = mixture[["held_out_se"]] %||% NA_real_
+    c(held_out_se = mixture[["held_out_se"]] %||% NA_real_, history_columns(mixture[["history"]]))
   )
 }

@@ -19,15 +19,18 @@ assemble_mixture <- function(fits, record, search = NULL) {
     status = c(setdiff(statuses, "converged"), "converged")[1], settings = recipe_table(fits),
     trace = as.data.frame(fits[[1]]$trace[, c("loglik", "objective", "seconds"), drop = FALSE]),
     segments = record$segments, search = search$table, held_out_gain = search$gain %||% NA_real_,
-    held_out_se = search$se %||% NA_real_, repeats = record$counted$repeats, history = record$history
+    held_out_se = search$se %||% NA_real_, repeats = record$counted$repeats,
+    history = record$history
   ))
-  # With a history the verbs use the mixture of the present instead.
-  if (is.null(record$history)) cached(mixture, "prepared", prepared) else core_mixture_release(prepared)
+  cached(mixture, "prepared", prepared)
+  if (!is.null(record$history)) forget_prepared(mixture) # the verbs use that of the present
   mixture
 }
 
 averaged_members <- function(fits) {
-  lapply(fits, function(fit) replace(fit$member, "weights", list(fit$member$weights / length(fits))))
+  lapply(fits, function(fit) {
+    replace(fit$member, "weights", list(fit$member$weights / length(fits)))
+  })
 }
 
 # Each component joins the segment whose taste is nearest, but first each segment gets one.

@@ -16,7 +16,9 @@ split_record <- function(record) {
   if (is.null(history)) {
     split <- hold_out(record$counted, MIXTURE_SEARCH$held_out)
     counted <- list(sets = split$training, are_counts = record$counted$are_counts)
-    if (has_pairs) split$pairs <- find_pairs(counted, class_memberships(record$segments, counted$sets))
+    if (has_pairs) {
+      split$pairs <- find_pairs(counted, class_memberships(record$segments, counted$sets))
+    }
     return(split)
   }
   unit <- units_of(history)

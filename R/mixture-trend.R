@@ -23,11 +23,12 @@ sales_shares <- function(chances, market) {
 # clear. The members must not have been fitted to those sets.
 fit_trend <- function(index, members, rows) {
   chances <- members_chances(members)
-  visits <- list(time = index$time[rows])
-  batches <- visit_batches(index, visits, Inf)
+  visits <- take_visits(index, rows)
+  batches <- visit_batches(visits, Inf)
   shares <- do.call(rbind, lapply(batches, function(batch) {
-    market <- market_at(index, period_of(index, visits$time[batch[1]]))
-    sales_shares(chances, market)[take_compressed(index$sets, rows[batch])$positions, , drop = FALSE]
+    market <- market_at(index, visits$period[batch[1]])
+    sold <- take_compressed(index$sets, rows[batch])$positions
+    sales_shares(chances, market)[sold, , drop = FALSE]
   }))
   blend <- rep(1 / ncol(shares), ncol(shares))
   for (step in seq_len(TREND$em_steps)) {

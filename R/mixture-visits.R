@@ -8,7 +8,10 @@ check_customer_arguments <- function(x, customer, time) {
     return(NULL)
   }
   if (!is.null(attr(x, "weights"))) {
-    abort("argument", "Sets of customers count once each. Use `as_subsets(x, weights = rep(1, length(x)))`.")
+    abort(
+      "argument", "Sets of customers count once each. Drop the weights with %s.",
+      "`as_subsets(x, weights = rep(1, length(x)))`"
+    )
   }
   list(customer = check_string(customer), time = if (!is.null(time)) check_string(time))
 }
@@ -22,13 +25,15 @@ visits_of <- function(x, columns, history = NULL) {
   is_new <- !is.na(labels) & is.na(match_ids(labels, ids))
   if (any(is_new)) {
     new <- sort(unique(labels[is_new]), method = "radix")
-    ids <- if (is.numeric(ids) == is.numeric(new)) c(ids, new) else c(label_text(ids), label_text(new))
+    are_alike <- is.numeric(ids) == is.numeric(new)
+    ids <- if (are_alike) c(ids, new) else c(label_text(ids), label_text(new))
   }
   customer <- replace(match_ids(labels, ids), is.na(labels), 0L)
   if (anyNA(labels)) report_strangers(sum(is.na(labels)), "no customer")
   if (is.null(columns$time)) {
     turn <- stats::ave(customer, customer, FUN = seq_along)
-    before <- if (is.null(history)) -tabulate(customer + 1)[customer + 1] else latest_times(history, customer)
+    before <- -tabulate(customer + 1)[customer + 1]
+    if (!is.null(history)) before <- latest_times(history, customer)
     return(list(ids = ids, customer = customer, time = as.double(before + turn) * (customer > 0)))
   }
   times <- as_times(
@@ -39,8 +44,14 @@ visits_of <- function(x, columns, history = NULL) {
 }
 
 first_history <- function(sets, items, visits, columns) {
-  history <- new_history(items, visits$ids, sets, visits$customer, visits$time, NULL)
-  c(replace(history, "clock", list(new_clock(history$time))), list(columns = columns, like = visits$like))
+  clock <- new_clock(visits$time[sets$sizes > 0])
+  visits$period <- period_of(clock, visits$time, is_fitted = TRUE)
+  c(new_history(items, sets, visits, clock), list(columns = columns, like = visits$like))
+}
+
+later_visits <- function(x, history) {
+  visits <- visits_of(x, history$columns, history)
+  c(visits, list(period = period_of(history$clock, visits$time)))
 }
 
 # An id is a label, and never a position: 17 and "17" are the same customer.
@@ -51,8 +62,8 @@ match_ids <- function(labels, ids) {
 
 # Of each customer's last set, or 0 if they have none.
 latest_times <- function(history, customer) {
-  last <- findInterval(customer, history$customer)
-  ifelse(customer > 0 & c(0L, history$customer)[last + 1] == customer, history$time[pmax(last, 1)], 0)
+  last <- pmax(findInterval(customer, history$customer), 1)
+  ifelse(customer > 0 & history$customer[last] == customer, history$time[last], 0)
 }
 
 report_strangers <- function(count, what) {
@@ -70,16 +81,17 @@ asked_visits <- function(history, customer, time) {
     report_strangers(sum(is.na(number)), "a missing or unknown customer")
   }
   number[is.na(number)] <- 0L
-  if (is.null(history$columns$time)) {
-    if (!is.null(time)) abort("argument", "This mixture was fitted without `time`. Leave it out.")
-    time <- ifelse(number > 0, latest_times(history, number) + 1, present_time(history))
-  } else if (is.null(time)) {
-    time <- present_time(history)
-  } else {
-    time <- as_times(time, "time", history$like, NULL)$values
+  is_timed <- !is.null(history$columns$time)
+  when <- present(history)
+  if (!is.null(time)) {
+    if (!is_timed) abort("argument", "This mixture was fitted without `time`. Leave it out.")
+    when$time <- as_times(time, "time", history$like, NULL)$values
+    when$period <- period_of(history$clock, when$time)
+  } else if (!is_timed) {
+    when$time <- latest_times(history, number) + 1
   }
-  count <- common_length(customer = length(labels), time = length(time))
-  list(customer = rep_len(number, count), time = rep_len(time, count), id = rep_len(labels, count))
+  count <- common_length(customer = length(labels), time = length(when$time))
+  lapply(c(list(customer = number, id = labels), when), rep_len, count)
 }
 
 # The `history` with the `sets` of these `visits` in it, on the ground set `items`. A set that it
@@ -90,16 +102,16 @@ extend_history <- function(history, sets, visits, items = history$items) {
     positions = c(old$positions, sets$positions), sizes = c(old$sizes, sets$sizes),
     n_items = length(items)
   )
-  customer <- c(history$customer, visits$customer)
-  time <- c(history$time, visits$time)
-  is_old <- seq_along(time) <= length(old$sizes)
-  rivals <- which(time %in% visits$time & customer %in% visits$customer)
+  joined <- Map(c, take_visits(history, TRUE), take_visits(visits, TRUE))
+  is_old <- seq_along(all$sizes) <= length(old$sizes)
+  rivals <- which(joined$time %in% visits$time & joined$customer %in% visits$customer)
   some <- take_compressed(all, rivals)
-  keys <- paste(customer[rivals], time[rivals], sum_within_sets(item_hashes(some), some))
+  hashes <- sum_within_sets(item_hashes(some), some)
+  keys <- paste(joined$customer[rivals], joined$time[rivals], hashes)
   known <- rivals[!is_old[rivals] & keys %in% keys[is_old[rivals]]]
-  kept <- setdiff(seq_along(time), known)
+  kept <- setdiff(seq_along(is_old), known)
   parts <- new_history(
-    items, visits$ids, take_compressed(all, kept), customer[kept], time[kept], history$clock
+    items, take_compressed(all, kept), c(take_visits(joined, kept), visits["ids"]), history$clock
   )
   list(history = replace(history, names(parts), parts), known = length(known))
 }

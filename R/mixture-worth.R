@@ -3,7 +3,7 @@
 HISTORY_SEARCH <- list(
   prior_sets = c(4, 1, 16), # how many sets of one's own it takes to outweigh the usual taste
   most_visits = 1500, # held-out ones that are scored; their error is then small beside any gain
-  most_work = 4e7 # and their owned items times the components stay under this
+  most_work = 1.5e7 # and their owned items times the components stay under this
 )
 
 # The `history` with all that is learned from it. `members` were fitted to the sets that are not
@@ -14,7 +14,8 @@ learn_history <- function(history, held = NULL, members = NULL) {
   if (!is.null(members)) {
     if (!is.null(history$columns$time)) history$blend <- fit_trend(index, members, which(held))
     history$habits <- fit_habits(index, which(!held))
-    rows <- scored_rows(index, which(held), length(component_members(members)))
+    count <- length(component_members(returning_members(members, NULL)))
+    rows <- scored_rows(index, which(held), count)
     if (!is.null(history$habits) && length(rows) > 1) {
       history[c("prior_sets", "worth")] <- try_history(history, members, rows)
     }
@@ -26,7 +27,7 @@ learn_history <- function(history, held = NULL, members = NULL) {
 
 # Some of the `rows` whose customers had been before.
 scored_rows <- function(index, rows, n_components) {
-  earlier <- earlier_sets(index, list(customer = index$customer[rows], time = index$time[rows]))
+  earlier <- earlier_sets(index, take_visits(index, rows))
   firsts <- c(0, cumsum(as.double(index$new_items)))
   owned <- firsts[earlier$last + 1] - firsts[earlier$last + 1 - earlier$count]
   shuffled <- which(owned > 0)[sample.int(sum(owned > 0))]
@@ -38,18 +39,18 @@ scored_rows <- function(index, rows, n_components) {
 # log-likelihood with its standard error, in which a customer counts once, and the recalls.
 try_history <- function(history, members, rows) {
   personal <- new_personal(history, members, 0)
-  visits <- list(customer = history$customer[rows], time = history$time[rows])
+  visits <- take_visits(history, rows)
   grid <- HISTORY_SEARCH$prior_sets
-  batches <- personal_batches(personal, visits, label = "Weighing history", function(mixture, batch) {
+  batches <- personal_batches(personal, visits, label = "Validating", function(mixture, batch) {
     sets <- take_compressed(history$sets, rows[batch$rows])
-    stranger <- model_log_probabilities(mixture, sets)
+    stranger <- model_log_probabilities(batch$stranger, sets)
     gains <- lapply(c(list(batch$tilts), lapply(grid[-1], batch$retilt)), function(tilts) {
       model_log_probabilities(mixture, with_tilts(sets, tilts)) - stranger
     })
-    recalls <- recall_of(mixture, with_tilts(sets, batch$tilts), batch$owned, RECALLED_ITEMS)
+    recalls <- recall_of(mixture, with_tilts(sets, batch$tilts), batch, RECALLED_ITEMS)
     cbind(visits$customer[batch$rows], recalls, do.call(cbind, gains))
   })
-  forget_prepared(personal$other$mixture)
+  lapply(personal$other[MIXTURE_ROLES], forget_prepared)
   scores <- do.call(rbind, batches)
   count <- c(rowsum(rep(1, nrow(scores)), scores[, 1]))
   gains <- rowsum(scores[, -(1:3), drop = FALSE], scores[, 1]) / count
@@ -84,5 +85,14 @@ describe_history <- function(history) {
       ), count_of(worth$sets, "held-out set"), worth$gain, worth$se, 100 * worth$recall,
       100 * worth$recall_own)
     }
+  )
+}
+
+# For glance().
+history_columns <- function(history) {
+  if (is.null(history)) return(list())
+  list(
+    customers = length(history$ids), history_gain = history$worth$gain %||% NA_real_,
+    history_se = history$worth$se %||% NA_real_
   )
 }

@@ -12,8 +12,8 @@
 #' @param kernel A kernel, a fit, or any other model of sets.
 #' @param given Labels of items that are in the set.
 #' @param exclude Labels of items that are not.
-#' @param customer,time For a mixture that [knows its customers][dpp-customers], one id and one time.
-#'   The result is then an ordinary mixture, for that customer's next set.
+#' @param customer,time For a mixture that [knows its customers][dpp-customers], one id and one
+#'   time. The result is then an ordinary mixture, for that customer's next set.
 #' @return A model of the same kind on the remaining items: a `dpp_kernel` for a kernel or a fit. A
 #'   condition of probability zero is an error of class `dppkit_error_impossible`.
 #' @references

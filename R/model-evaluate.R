@@ -53,12 +53,11 @@ dpp_evaluate <- function(kernel, newdata, k = 5, unknown = c("error", "drop")) {
   unknown <- check_choice(unknown, c("error", "drop"))
   if (missing(newdata) || is.null(newdata)) abort("argument", "`newdata` must hold the test sets.")
   sets <- compress_sets(newdata, model$items, unknown, "newdata")
-  visits <- model_in_turn(model, newdata, sets)
   sets$weights <- sets$weights %||% rep(1, length(sets$sizes))
   counted <- which(sets$weights > 0)
   if (length(counted) == 0) abort("argument", "`newdata` has no set with a positive weight.")
+  visits <- model_in_turn(model, newdata, sets, counted)
   sets <- take_compressed(sets, counted)
-  if (!is.null(visits)) visits[c("customer", "time")] <- lapply(visits[c("customer", "time")], `[`, counted)
 
   baseline <- model_baseline(model)
   random <- random_sets_like(sets)
@@ -87,8 +86,8 @@ dpp_evaluate <- function(kernel, newdata, k = 5, unknown = c("error", "drop")) {
     mpr_midrank = completion$midrank, mpr_midrank_popularity = popular$midrank
   )
   if (is.null(visits)) return(table)
-  mean_of <- function(x) if (all(is.na(x))) NA_real_ else stats::weighted.mean(x, sets$weights, na.rm = TRUE)
-  data.frame(table, lapply(as.data.frame(scores$personal), mean_of))
+  means <- apply(scores$personal, 2, stats::weighted.mean, sets$weights, na.rm = TRUE)
+  data.frame(table, t(replace(means, is.na(means), NA)))
 }
 
 # Each set's `logprob`, those of the `random` sets, and the hidden `ranks` of the sets numbered
@@ -99,20 +98,22 @@ score_in_batches <- function(model, sets, random, visits, listed) {
   visits <- c(visits, list(count = count, set = seq_len(count)))
   found <- answer_visits(model, sets, visits, "Evaluating", function(model, own, batch) {
     others <- which(like %in% batch$rows)
-    alike <- with_tilts(take_compressed(random, others), batch$tilts, match(like[others], batch$rows))
+    visit <- match(like[others], batch$rows)
+    alike <- with_tilts(take_compressed(random, others), batch$tilts, visit)
     list(
       logprob = reported_logs(model_log_probabilities(model, own)), others = others,
       random = model_log_probabilities(model, alike), ranked = batch$rows[own$sizes >= 2],
       ranks = model_hidden_ranks(model, take_compressed(own, which(own$sizes >= 2))),
-      personal = if (!is.null(batch$tilts)) {
-        stranger <- model_log_probabilities(model, take_compressed(sets, batch$rows))
-        cbind(recall_of(model, own, batch$owned, listed), loglik_stranger = stranger)
+      personal = if (!is.null(batch$owned)) {
+        stranger <- model_log_probabilities(batch$stranger, take_compressed(sets, batch$rows))
+        cbind(recall_of(model, own, batch, listed), loglik_stranger = stranger)
       }
     )
   })
   joined <- function(name, bind = c) do.call(bind, lapply(found$answers, `[[`, name))
   list(
-    logprob = joined("logprob")[order(found$rows)], random = joined("random")[order(joined("others"))],
+    logprob = joined("logprob")[order(found$rows)],
+    random = joined("random")[order(joined("others"))],
     ranked = joined("ranked"), ranks = joined("ranks", cbind),
     personal = joined("personal", rbind)[order(found$rows), , drop = FALSE]
   )

@@ -117,3 +117,28 @@ report_impossible <- function(possible, type, name, consequence) {
   if (length(sets) == length(possible)) abort("impossible", "%s", cause, data = list(sets = sets))
   warn("impossible", "%s %s", cause, consequence, data = list(sets = sets))
 }
+
+# predict() for visits. Without `newdata` each starts from the empty set, and is named by its id.
+predict_visits <- function(model, newdata, type, unknown, customer, time) {
+  if (is.null(newdata) && type == "logprob") abort("argument", "This `type` needs `newdata`.")
+  sets <- compress_sets(newdata, model$items, unknown, "newdata")
+  visits <- paired_visits(model, customer, time, length(sets$sizes), "newdata")
+  if (type != "logprob") {
+    check_memory(
+      24 * length(visits$set) * length(model$items), "A matrix of sets by items",
+      "dpp_recommend() finds the best items without it."
+    )
+  }
+  found <- answer_visits(model, sets, visits, "Predicting", function(model, sets, batch) {
+    if (type == "logprob") return(cbind(model_log_probabilities(model, sets), possible = 1))
+    chances <- model_chances(model, sets, type)
+    cbind(chances$probabilities, chances$possible)
+  })
+  width <- if (type == "logprob") 1 else length(model$items)
+  result <- do.call(rbind, c(list(matrix(0, 0, width + 1)), found$answers))
+  result <- result[order(found$rows), , drop = FALSE]
+  report_impossible(result[, width + 1], type, "newdata", "Their rows are zero.")
+  labels <- if (is.null(newdata)) label_text(visits$id) else set_names(newdata)[visits$set]
+  if (type == "logprob") return(stats::setNames(result[, 1], labels))
+  `dimnames<-`(result[, seq_len(width), drop = FALSE], list(labels, as.character(model$items)))
+}

@@ -49,48 +49,62 @@ dpp_recommend <- function(kernel, given = NULL, n = 5, type = c("inclusion", "ne
   n <- max(min(if (missing(n)) 5L else check_count(n, min = 1), length(items)), 1L)
   type <- if (missing(type)) "inclusion" else check_choice(type, c("inclusion", "next"))
   unknown <- if (missing(unknown)) "error" else check_choice(unknown, c("error", "drop"))
-  by_lift <- !missing(by) && check_choice(by, c("probability", "lift")) == "lift"
-  least <- if (missing(min_probability)) 0 else check_number(min_probability, 0, 1)
   sets <- compress_baskets(given, items, unknown)
-  labels <- if (is.list(given)) set_names(given)
-  is_listable <- if (!is.null(among) || !is.null(exclude)) listable_items(items, among, exclude)
-  only_new <- !missing(only_new) && check_flag(only_new)
-  if (only_new && is.null(customer)) abort("argument", "`only_new` needs a `customer`.")
-  top_of <- function(model, sets, owned = NULL) {
-    if (!by_lift && is.null(is_listable) && !only_new) return(model_top_items(model, sets, type, n))
-    popularity <- if (by_lift) model_marginals(model)
-    top_of_chances(model, sets, type, n, popularity, least, is_listable, if (only_new) owned)
+  if (as.double(n) * length(sets$sizes) > FEW_ENTRIES) check_table_memory(n, sets$sizes)
+  is_plain <- all(
+    missing(by), missing(min_probability), missing(among), missing(exclude), missing(customer),
+    missing(time), missing(only_new)
+  )
+  top <- if (is_plain) {
+    model_top_items(model, sets, type, n)
+  } else {
+    rule <- listing_rule(items, by, min_probability, among, exclude, only_new)
+    top_by_rule(model, sets, type, n, rule, customer, time)
   }
-  visits <- if (!is.null(customer) || !is.null(time)) {
-    paired_visits(model, customer, time, length(sets$sizes), "given")
-  }
-  rows <- as.double(n) * length(visits$set %||% sets$sizes)
-  if (rows > FEW_ENTRIES) check_memory(48 * rows, "This table", "Use a smaller `n` or fewer sets.")
-  top <- if (is.null(visits)) top_of(model, sets) else top_of_visits(model, sets, visits, n, top_of)
   if (!all(top$possible > 0)) {
     report_impossible(top$possible, type, "given", "They get no recommendation.")
   }
-  if (!is.null(visits)) labels <- labels[visits$set]
-  recommendation_table(top, n, items, least, labels, by_lift, if (!is.null(customer)) visits$id)
+  recommendation_table(top, n, items, min_probability, if (is.list(given)) set_names(given))
 }
 
-listable_items <- function(items, among, exclude) {
+check_table_memory <- function(n, sets) {
+  check_memory(48 * as.double(n) * length(sets), "This table", "Use a smaller `n` or fewer sets.")
+}
+
+listing_rule <- function(items, by, min_probability, among, exclude, only_new) {
   is_among <- is.null(among) | seq_along(items) %in% match_items(among, items, "among")
-  replace(is_among, match_items(exclude, items, "exclude"), FALSE)
+  list(
+    by_lift = check_choice(by, c("probability", "lift")) == "lift",
+    least = check_number(min_probability, 0, 1), only_new = check_flag(only_new),
+    is_listable = replace(is_among, match_items(exclude, items, "exclude"), FALSE)
+  )
 }
 
-# What `top_of()` gives, in the order of the visits, and whether each item `is_repeat`.
-top_of_visits <- function(model, sets, visits, n, top_of) {
+# As model_top_items(), with any `lifts`. For customers it is in the order of the visits, and has
+# each one's `set` and `id`, and whether each item `is_repeat`.
+top_by_rule <- function(model, sets, type, n, rule, customer, time) {
+  if (rule$only_new && is.null(customer)) abort("argument", "`only_new` needs a `customer`.")
+  visits <- paired_visits(model, customer, time, length(sets$sizes), "given")
+  check_table_memory(n, visits$set)
   found <- answer_visits(model, sets, visits, "Recommending", function(model, sets, batch) {
-    top <- top_of(model, sets, batch$owned)
+    top <- if (rule$by_lift || rule$only_new || !all(rule$is_listable)) {
+      popularity <- if (rule$by_lift) model_marginals(batch$stranger %||% model)
+      top_of_chances(model, sets, type, n, popularity, rule, if (rule$only_new) batch$owned)
+    } else {
+      model_top_items(model, sets, type, n)
+    }
     lists <- list(positions = top$items, sizes = rep(n, length(batch$rows)), n_items = sets$n_items)
-    c(top, list(is_repeat = entry_keys(lists) %in% entry_keys(batch$owned)))
+    c(top, list(is_repeat = if (!is.null(customer)) entry_keys(lists) %in% entry_keys(batch$owned)))
   })
-  back <- order(found$rows)
-  lapply(stats::setNames(nm = c("items", "probabilities", "scores", "is_repeat", "possible")), function(name) {
+  in_order <- function(name) {
     joined <- as.double(unlist(lapply(found$answers, `[[`, name)))
-    if (length(joined) > 0) c(matrix(joined, ncol = length(back))[, back]) else joined
-  })
+    c(matrix(joined, ncol = length(found$rows))[, order(found$rows)])
+  }
+  list(
+    items = in_order("items"), probabilities = in_order("probabilities"),
+    possible = in_order("possible"), lifts = if (rule$by_lift) in_order("scores"), set = visits$set,
+    id = if (!is.null(customer)) visits$id, is_repeat = in_order("is_repeat") > 0
+  )
 }
 
 compress_baskets <- function(given, items, unknown) {
@@ -102,16 +116,16 @@ compress_baskets <- function(given, items, unknown) {
   c(sets, n_items = length(items))
 }
 
-recommendation_table <- function(top, n, items, least, labels, by_lift, ids = NULL) {
+recommendation_table <- function(top, n, items, least, labels) {
   filled <- seq_along(top$items)[top$items > 0 & top$probabilities >= least]
   table <- list(
     set = (filled - 1L) %/% n + 1L, rank = (filled - 1L) %% n + 1L,
     item = items[top$items[filled]], probability = top$probabilities[filled]
   )
-  if (by_lift) table$lift <- top$scores[filled]
-  if (!is.null(labels)) table$name <- labels[table$set]
-  if (!is.null(ids)) {
-    table[c("customer", "is_repeat")] <- list(ids[table$set], top$is_repeat[filled] > 0)
+  if (!is.null(top[["lifts"]])) table$lift <- top$lifts[filled]
+  if (!is.null(labels)) table$name <- labels[top[["set"]][table$set] %||% table$set]
+  if (!is.null(top[["id"]])) {
+    table[c("customer", "is_repeat")] <- list(top$id[table$set], top$is_repeat[filled])
   }
   attributes(table) <- list(
     names = names(table), row.names = .set_row_names(length(filled)), class = "data.frame"
@@ -123,14 +137,12 @@ recommendation_table <- function(top, n, items, least, labels, by_lift, ids = NU
 model_top_items.default <- function(model, sets, type, n) top_of_chances(model, sets, type, n)
 
 # As model_top_items(), with the `scores` that rank the items: lifts if `popularity` is given. Only
-# items for which `is_listable` are listed, and none of a set's `unwanted` ones.
-top_of_chances <- function(model, sets, type, n, popularity = NULL, least = 0, is_listable = NULL,
-                           unwanted = NULL) {
+# items that the `rule` allows are listed, and none of a set's `unwanted` ones.
+top_of_chances <- function(model, sets, type, n, popularity = NULL, rule = NULL, unwanted = NULL) {
   if (!is.null(unwanted)) unwanted <- positions_by_set(unwanted)
   top_of_row <- function(chances, given, unwanted) {
     chances[c(given, unwanted)] <- 0
-    if (!is.null(is_listable)) chances[!is_listable] <- 0
-    listed <- which(chances > 0 & chances >= least)
+    listed <- which(chances > 0 & chances >= (rule$least %||% 0) & (rule$is_listable %||% TRUE))
     scores <- chances[listed]
     if (!is.null(popularity)) {
       total <- if (type == "next") sum(replace(popularity, given, 0)) else 1

@@ -4,13 +4,13 @@
 # The visits for the user's `customer` and `time`, with each one's `id`.
 model_visits <- function(model, customer, time) UseMethod("model_visits")
 
-# The visits of the compressed `sets` of `newdata`, each of which sees the earlier ones too; NULL if
-# the model or the sets know no customers.
-model_in_turn <- function(model, newdata, sets) UseMethod("model_in_turn")
+# The visits of those compressed `sets` of `newdata` that are `scored`, each of which sees all the
+# earlier ones too; NULL if the model or the sets know no customers.
+model_in_turn <- function(model, newdata, sets, scored) UseMethod("model_in_turn")
 
-# The list of `use(model, batch)` over runs of the visits. That model answers for a stranger at
-# their time, or for the customers if the sets come with_tilts(). A `batch` has the visits' `rows`,
-# their `tilts`, and the items that each has `owned` as compressed sets, the most bought first.
+# The list of `use(model, batch)` over runs of the visits. That model answers for them once their
+# sets come with_tilts(). A `batch` has the visits' `rows` and `tilts`, the model of a `stranger` at
+# their time, and the items that each has `owned` as compressed sets, the most bought first.
 model_batches <- function(model, visits, use, label) UseMethod("model_batches")
 
 # The model of one visit's set.
@@ -25,7 +25,7 @@ model_visits.default <- function(model, customer, time) {
 }
 
 #' @export
-model_in_turn.default <- function(model, newdata, sets) NULL
+model_in_turn.default <- function(model, newdata, sets, scored) NULL
 
 #' @export
 model_batches.default <- function(model, visits, use, label) {
@@ -52,18 +52,19 @@ answer_visits <- function(model, sets, visits, label, answer) {
     own <- with_tilts(take_compressed(sets, visits$set[batch$rows]), batch$tilts)
     list(rows = batch$rows, answer = answer(model, own, batch))
   })
-  list(rows = unlist(lapply(results, `[[`, "rows")), answers = lapply(results, `[[`, "answer"))
+  rows <- as.integer(unlist(lapply(results, `[[`, "rows")))
+  list(rows = rows, answers = lapply(results, `[[`, "answer"))
 }
 
-# For each set, the share of it among the `n` likeliest items, and among the first `n` that are
-# `owned`. Those are filled up with the items that a stranger is likeliest to take.
-recall_of <- function(model, sets, owned, n) {
+# For each set, the share of it among the `n` likeliest items, and among the first `n` that were
+# owned. Those are filled up with the items that a stranger is likeliest to take.
+recall_of <- function(model, sets, batch, n) {
   count <- length(sets$sizes)
   n <- min(n, sets$n_items)
   nothing <- replace(sets, c("positions", "sizes"), list(integer(), integer(count)))
   likely <- model_top_items(model, nothing, "inclusion", n)$items
-  popular <- order(-model_marginals(model))[seq_len(n)]
-  own <- vapply(positions_by_set(owned), function(items) union(items, popular)[seq_len(n)], popular)
+  popular <- order(-model_marginals(batch$stranger))[seq_len(n)]
+  own <- vapply(positions_by_set(batch$owned), function(had) union(had, popular)[1:n], popular)
   recall <- function(listed) {
     lists <- list(positions = c(listed), sizes = rep(n, count), n_items = sets$n_items)
     sum_within_sets(entry_keys(sets) %in% entry_keys(lists), sets) / sets$sizes

@@ -19,8 +19,8 @@ dpp_condition(
 
 \item{exclude}{Labels of items that are not.}
 
-\item{customer, time}{For a mixture that \link[=dpp-customers]{knows its customers}, one id and one time.
-The result is then an ordinary mixture, for that customer's next set.}
+\item{customer, time}{For a mixture that \link[=dpp-customers]{knows its customers}, one id and one
+time. The result is then an ordinary mixture, for that customer's next set.}
 }
 \value{
 A model of the same kind on the remaining items: a \code{dpp_kernel} for a kernel or a fit. A

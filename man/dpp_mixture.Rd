@@ -107,6 +107,16 @@ Items that never occur, and the empty set, keep a small probability. \code{\link
 result.
 }
 
+\section{Weights and copies}{
+
+A set on both sides of the split would make noise look like a gain, so the fit must know how many
+independent sets there are. Weights that are not whole are sampling weights, of which only the
+ratios matter. For whole weights and equal rows it looks at the sets that are far too improbable
+to be drawn twice. If those come several times, the weights are sampling weights or the rows are
+copies, and the fit says so. If the data cannot tell, it warns, and \code{repeats} settles it. The
+sets of customers always count once each.
+}
+
 \section{Segments and pairs}{
 
 An average that predicts well has a hundred overlapping components, which make a poor

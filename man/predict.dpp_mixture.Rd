@@ -18,7 +18,9 @@
   type = c("inclusion", "next", "logprob", "component", "segment"),
   size = NULL,
   unknown = c("error", "drop"),
-  ...
+  ...,
+  customer = NULL,
+  time = NULL
 )
 
 \method{simulate}{dpp_mixture}(object, nsim = 1, seed = NULL, ...)
@@ -52,6 +54,9 @@ For \code{"inclusion"} that takes at most 2,000 items.}
 
 \item{...}{For \code{simulate()}, arguments of \code{\link[=dpp_sample]{dpp_sample()}}; for \code{update()}, those of
 \code{\link[=dpp_mixture]{dpp_mixture()}} to change. Otherwise not used.}
+
+\item{customer, time}{For a mixture that \link[=dpp-customers]{knows its customers}, whose each set is
+and when, as in \code{\link[=dpp_recommend]{dpp_recommend()}}. Without \code{newdata} there is a row for each customer.}
 
 \item{nsim, seed}{As for \code{\link[stats:simulate]{stats::simulate()}}.}
 

@@ -19,7 +19,7 @@ const Mixture& prepared_mixture(SEXP pointer) {
   return *Rcpp::XPtr<Mixture>(pointer).checked_get();
 }
 
-// The tilts of some visits of customers, with the mixture that they fit. A stranger's is empty.
+// The tilts of some visits of customers, with the mixture that they fit.
 struct Visits {
   const Mixture* mixture;
   std::vector<Tilts> tilts;
@@ -33,7 +33,7 @@ OwnedSets read_mixture_sets(const Mixture& mixture, SEXP compressed) {
     const Visits& visits = *Rcpp::XPtr<Visits>(field(compressed, "tilts")).checked_get();
     require(visits.mixture == &mixture, "object", "The customers do not match the mixture.");
     for (const int v : read_positions(field(compressed, "visit"), visits.tilts.size()))
-      owned.tilts.push_back(visits.tilts[v].empty() ? nullptr : &visits.tilts[v]);
+      owned.tilts.push_back(&visits.tilts[v]);
   }
   owned.tilts.resize(owned.sets.count(), nullptr);
   return owned;
@@ -188,7 +188,7 @@ SEXP core_mixture_tilts(SEXP pointer, SEXP expected, double prior_sets) {
     Rcpp::XPtr<Visits> visits(new Visits{&mixture, std::vector<Tilts>(owned.count())});
     std::vector<Tilts>& tilts = visits->tilts;
     parallel_for(owned.count(), [&](std::ptrdiff_t v, int) {
-      if (n_recent[v] > 0) tilts[v] = match_expectation(mixture, expectations[v], prior_sets);
+      tilts[v] = match_expectation(mixture, expectations[v], prior_sets);
     });
     return visits;
   });
@@ -197,9 +197,8 @@ SEXP core_mixture_tilts(SEXP pointer, SEXP expected, double prior_sets) {
 // The first visit's tilt: the `ratios` of its items, and the `weights` of each member.
 // [[Rcpp::export(rng = false)]]
 SEXP core_mixture_first_tilt(SEXP pointer) {
-  return guarded([&]() -> SEXP {
+  return guarded([&] {
     const Tilts& tilts = Rcpp::XPtr<Visits>(pointer)->tilts.at(0);
-    if (tilts.empty()) return R_NilValue;
     Rcpp::List weights;
     for (const Tilt& tilt : tilts) weights.push_back(write_vector(tilt.shares));
     return Rcpp::List::create(Named("ratios") = write_vector(tilts[0].ratios),

@@ -2,8 +2,8 @@
 # to run, separated by commas; the other sections keep their last output.
 
 rooms <- c(
-  "mixture", "segments", "findings", "fit", "glm", "select", "design", "sample", "kernel", "rnm",
-  "submod", "subsets", "linalg"
+  "mixture", "segments", "findings", "customers", "fit", "glm", "select", "design", "sample",
+  "kernel", "rnm", "submod", "subsets", "linalg"
 )
 page <- "docs/benchmarks.md"
 
