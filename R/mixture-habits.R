@@ -8,7 +8,7 @@ HABITS <- list(
   rows_per_set = 5,
   half_life = 0.25, # of a set's weight, as a share of the sets: habits drift
   ridge = c(linear = 0.5, curved = 20), # on the coefficients of standardised features
-  bound = 1.5, # on a standardised feature in products and cubes
+  bound = 2.5, # on a standardised feature in products and cubes
   newton_steps = 12,
   tolerance = 2e-4 # of the log-likelihood per row
 )

@@ -75,7 +75,7 @@ index_history <- function(history) {
 }
 
 # Before that `period`: for each half-life, the number of sets as `baskets` and, by items, their
-# `sales`; and the log odds ratio that a sale of the item is a repeat, `again`, against any sale.
+# `sales`; and the log odds that a sale of the item is a repeat, `again`.
 market_at <- function(index, period) {
   age <- period - index$periods
   decay <- 0.5^outer(age - min(age[age > 0], Inf), HISTORY$half_lives, "/")
@@ -86,7 +86,7 @@ market_at <- function(index, period) {
   again <- (repeats + HISTORY$smoothing * usual) / (sales[, "ever"] + HISTORY$smoothing)
   list(
     baskets = colSums(index$baskets * decay), sales = sales,
-    again = stats::qlogis(again) - stats::qlogis(usual)
+    again = stats::qlogis(again)
   )
 }
 
