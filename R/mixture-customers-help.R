@@ -6,7 +6,8 @@
 #' `customer`, [dpp_evaluate()] scores new sets in order of time, and [dpp_observe()] takes them in.
 #'
 #' **Such a fit holds the customers' ids and all their purchases.** Share or store it as you would
-#' those. `dpp_condition(fit)` gives the mixture for a stranger, which holds neither.
+#' those, and its checkpoints and segments too. `dpp_condition(fit)` gives the mixture for a
+#' stranger, which holds neither.
 #'
 #' @section The model:
 #' A customer's next set is again a mixture of DPPs, with the same similarity, so every verb is

@@ -1,6 +1,9 @@
 # A mixture that knows its customers, as a model of sets.
 
 #' @export
+item_names.dpp_mixture <- function(x) x[["history"]]$items %||% NextMethod()
+
+#' @export
 model_visits.dpp_mixture <- function(model, customer, time) {
   if (is.null(model[["personal"]])) return(NextMethod())
   asked_visits(model$personal$index, customer, time)
@@ -60,7 +63,11 @@ model_in_turn.dpp_mixture <- function(model, newdata, sets, scored) {
 #' What was learned stays as it was: the components, the segments, and how a history foretells the
 #' next set. A new item is similar to no other, and becomes likelier as it sells. Fit again when the
 #' catalogue or the customers have changed much. A set that the fit already holds, for the same
-#' customer and time, is not taken twice.
+#' customer and time, is not taken twice. A fit without `time` cannot tell, and takes every set.
+#'
+#' [item_names()] and the verbs include the new items. What describes the fit itself does not: its
+#' segments and components, `augment()`, `fitted()` and `logLik()`. `update()` fits the sets of the
+#' original call again, so give it all sets as `x`.
 #'
 #' @param fit The result of [dpp_mixture()] with `customer`, or of an earlier `dpp_observe()`.
 #' @param newdata Sets with the same columns of customers and times in their [set_data()].
@@ -82,7 +89,7 @@ dpp_observe <- function(fit, newdata) {
     abort("argument", "`fit` knows no customers. Fit it with `dpp_mixture(x, customer = )`.")
   }
   newdata <- as_training_sets(newdata)
-  check_customer_arguments(newdata, history$columns$customer, NULL)
+  check_unweighted(newdata, "newdata")
   labels <- item_names(newdata)
   if (is.character(history$items)) labels <- label_text(labels)
   items <- union(history$items, labels)

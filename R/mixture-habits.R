@@ -46,6 +46,7 @@ fit_habits <- function(index, rows) {
   most <- min(HABITS$most_rows, HABITS$rows_per_set * length(rows))
   share <- pmin(most / 2 / tabulate(taken + 1, 2), 1)[taken + 1]
   kept <- which(stats::runif(length(taken)) < share)
+  if (length(kept) == 0) kept <- 1 # a handful of rows can all be passed over
   total <- function(name) sum(weights * stacked(name)) + 1
   list(
     curiosity = total("new_items") / total("if_strangers"),

@@ -9,6 +9,9 @@
 #' sets have their column, each set gets the segment of its customer, as judged by that customer's
 #' sets among them.
 #'
+#' For a mixture that [knows its customers][dpp-customers], `augment()`, `fitted()`, `residuals()`
+#' and `logLik()` describe the mixture as it was fitted, without histories or what is selling.
+#'
 #' @inheritParams predict.dpp_kernel
 #' @param object,x The result of [dpp_mixture()].
 #' @param size If given, probabilities are conditional on the set having exactly this many items.

@@ -7,13 +7,24 @@ check_customer_arguments <- function(x, customer, time) {
     if (!is.null(time)) abort("argument", "`time` needs `customer`, the column of who bought.")
     return(NULL)
   }
-  if (!is.null(attr(x, "weights"))) {
-    abort(
-      "argument", "Sets of customers count once each. Drop the weights with %s.",
-      "`as_subsets(x, weights = rep(1, length(x)))`"
-    )
-  }
+  check_unweighted(x, "x")
   list(customer = check_string(customer), time = if (!is.null(time)) check_string(time))
+}
+
+check_unweighted <- function(x, name) {
+  if (is.null(attr(x, "weights"))) return(invisible())
+  abort(
+    "argument", paste(
+      "Sets of customers count once each. Drop the weights with",
+      "`%1$s <- as_subsets(%1$s, weights = rep(1, length(%1$s)))`."
+    ), user_variable(name)
+  )
+}
+
+# The variable that the user gave as the argument `name`, for a remedy to assign to.
+user_variable <- function(name) {
+  code <- user_code(name, sys.nframe())
+  if (is.name(code)) deparse1(code, backtick = TRUE) else name
 }
 
 # The visits of the sets `x`, with the `ids` of the `history` and of any new customers, and the
@@ -36,9 +47,10 @@ visits_of <- function(x, columns, history = NULL) {
     if (!is.null(history)) before <- latest_times(history, customer)
     return(list(ids = ids, customer = customer, time = as.double(before + turn) * (customer > 0)))
   }
+  name <- if (is.null(history)) "x" else "newdata"
   times <- as_times(
     set_column(x, columns$time, "time"), columns$time, history$like,
-    sprintf("set_data(x)[[%s]]", as_code(columns$time))
+    sprintf("set_data(%s)[[%s]]", user_variable(name), as_code(columns$time))
   )
   list(ids = ids, customer = customer, time = times$values, like = times[c("kind", "order")])
 }
@@ -50,6 +62,13 @@ first_history <- function(sets, items, visits, columns) {
 }
 
 later_visits <- function(x, history) {
+  absent <- setdiff(unlist(history$columns), names(set_data(x)))
+  if (length(absent) > 0) {
+    abort(
+      "argument", "`newdata` lacks %s, which the fitted sets had as a column. %s",
+      list_labels(absent), HOW_TO_KEEP
+    )
+  }
   visits <- visits_of(x, history$columns, history)
   c(visits, list(period = period_of(history$clock, visits$time)))
 }
@@ -95,7 +114,8 @@ asked_visits <- function(history, customer, time) {
 }
 
 # The `history` with the `sets` of these `visits` in it, on the ground set `items`. A set that it
-# holds already, for the same customer and time, is not taken twice; `known` counts those.
+# holds already, for the same customer and time, is not taken twice; `known` counts those. Without
+# times, nothing tells such a set from a new one.
 extend_history <- function(history, sets, visits, items = history$items) {
   old <- history$sets
   all <- list(
@@ -104,11 +124,12 @@ extend_history <- function(history, sets, visits, items = history$items) {
   )
   joined <- Map(c, take_visits(history, TRUE), take_visits(visits, TRUE))
   is_old <- seq_along(all$sizes) <= length(old$sizes)
-  rivals <- which(joined$time %in% visits$time & joined$customer %in% visits$customer)
-  some <- take_compressed(all, rivals)
+  is_timed <- !is.null(history$columns$time)
+  same <- which(is_timed & joined$time %in% visits$time & joined$customer %in% visits$customer)
+  some <- take_compressed(all, same)
   hashes <- sum_within_sets(item_hashes(some), some)
-  keys <- paste(joined$customer[rivals], joined$time[rivals], hashes)
-  known <- rivals[!is_old[rivals] & keys %in% keys[is_old[rivals]]]
+  keys <- paste(joined$customer[same], joined$time[same], hashes)
+  known <- same[!is_old[same] & keys %in% keys[is_old[same]]]
   kept <- setdiff(seq_along(is_old), known)
   parts <- new_history(
     items, take_compressed(all, kept), c(take_visits(joined, kept), visits["ids"]), history$clock

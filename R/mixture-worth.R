@@ -70,11 +70,10 @@ describe_history <- function(history) {
       count_of(length(history$time), "set"),
       if (!is.null(history$blend)) ", and follows what is selling" else ""
     ),
-    if (is.null(worth)) {
-      paste(
-        if (is.null(history$habits)) "No customer came back," else "Too little was held out,",
-        "so it is not known what history is worth."
-      )
+    if (is.null(worth) && is.null(history$habits)) {
+      "In the fitted sets nobody came back later, so every customer is treated as a stranger."
+    } else if (is.null(worth)) {
+      "Too little was held out, so it is not known what history is worth."
     } else if (!worth$is_used) {
       "History predicted held-out sets no better, so every customer is treated as a stranger."
     } else {

@@ -22,15 +22,15 @@
 #' @param min_probability Items less probable than this are not listed. Rare items can have a large
 #'   lift, and this keeps them out.
 #' @param among,exclude Labels of the only items that may be listed, and of items that may not, such
-#'   as those out of stock. They change no probability.
+#'   as those out of stock. They change no probability. `unknown` applies to them too.
 #' @param customer For a mixture that [knows its customers][dpp-customers], an id for each basket,
 #'   or for each empty basket when `given` is `NULL`. One id, or one basket, serves for all.
 #' @param time When they come; by default just after the latest set. Only earlier sets are used.
 #' @param only_new Whether to list only items that the customer has not had before.
 #' @return A data frame with the columns `set` (its number in `given`), `rank`, `item` and
 #'   `probability`; then `lift` if ranked by that, and the set's `name` if `given` has names. With
-#'   `customer` it also has that id, and whether the item `is_repeat` for them. Tied items keep the
-#'   order of the ground set.
+#'   `customer` it also has that id, and whether the item `is_repeat` for them; if one basket serves
+#'   many customers, `set` numbers those. Tied items keep the order of the ground set.
 #' @examples
 #' similar <- matrix(c(1, 0.9, 0, 0.9, 1, 0, 0, 0, 1), 3)
 #' kernel <- dpp_kernel(L = similar, items = c("tea", "coffee", "milk"))
@@ -58,7 +58,7 @@ dpp_recommend <- function(kernel, given = NULL, n = 5, type = c("inclusion", "ne
   top <- if (is_plain) {
     model_top_items(model, sets, type, n)
   } else {
-    rule <- listing_rule(items, by, min_probability, among, exclude, only_new)
+    rule <- listing_rule(items, by, min_probability, among, exclude, only_new, unknown)
     top_by_rule(model, sets, type, n, rule, customer, time)
   }
   if (!all(top$possible > 0)) {
@@ -71,12 +71,20 @@ check_table_memory <- function(n, sets) {
   check_memory(48 * as.double(n) * length(sets), "This table", "Use a smaller `n` or fewer sets.")
 }
 
-listing_rule <- function(items, by, min_probability, among, exclude, only_new) {
-  is_among <- is.null(among) | seq_along(items) %in% match_items(among, items, "among")
+listing_rule <- function(items, by, min_probability, among, exclude, only_new, unknown) {
+  positions <- function(labels, name) {
+    if (is.character(labels) || is.numeric(labels) || is.factor(labels)) {
+      is_known <- !is.na(find_items(labels, items))
+      if (unknown == "error" && !all(is_known)) abort_unknown_items(labels[!is_known], name, TRUE)
+      labels <- labels[is_known]
+    }
+    match_items(labels, items, name)
+  }
+  is_among <- is.null(among) | seq_along(items) %in% positions(among, "among")
   list(
     by_lift = check_choice(by, c("probability", "lift")) == "lift",
     least = check_number(min_probability, 0, 1), only_new = check_flag(only_new),
-    is_listable = replace(is_among, match_items(exclude, items, "exclude"), FALSE)
+    is_listable = replace(is_among, positions(exclude, "exclude"), FALSE)
   )
 }
 

@@ -1,3 +1,5 @@
+HOW_TO_KEEP <- "Keep one with `read_subsets(keep = )`, `as_subsets(keep = )` or `set_data()`."
+
 # The column `name` of the sets' data, which the user gave as the `argument`.
 set_column <- function(x, name, argument) {
   columns <- set_data(x)
@@ -5,7 +7,7 @@ set_column <- function(x, name, argument) {
     abort(
       "argument", "`%s` must name a column that was kept with the sets (%s), not %s. %s", argument,
       if (length(columns) > 0) list_labels(names(columns)) else "none", list_labels(name),
-      "Keep one with `read_subsets(keep = )`, `as_subsets(keep = )` or `set_data()`."
+      HOW_TO_KEEP
     )
   }
   columns[[name]]
@@ -21,6 +23,6 @@ plain_ids <- function(ids, what) {
     abort("argument", "%s must have one plain id for each set.", what)
   }
   if (is.numeric(ids) && !is.object(ids)) return(replace(as.vector(ids), !is.finite(ids), NA))
-  ids <- as.character(ids)
+  ids <- label_text(ids)
   replace(ids, !grepl("[^[:space:]]", ids, useBytes = TRUE), NA)
 }

@@ -11,7 +11,8 @@ tuned. \code{\link[=dpp_recommend]{dpp_recommend()}}, \link[=predict.dpp_mixture
 }
 \details{
 \strong{Such a fit holds the customers' ids and all their purchases.} Share or store it as you would
-those. \code{dpp_condition(fit)} gives the mixture for a stranger, which holds neither.
+those, and its checkpoints and segments too. \code{dpp_condition(fit)} gives the mixture for a
+stranger, which holds neither.
 }
 \section{The model}{
 

@@ -23,7 +23,11 @@ items are welcome.
 What was learned stays as it was: the components, the segments, and how a history foretells the
 next set. A new item is similar to no other, and becomes likelier as it sells. Fit again when the
 catalogue or the customers have changed much. A set that the fit already holds, for the same
-customer and time, is not taken twice.
+customer and time, is not taken twice. A fit without \code{time} cannot tell, and takes every set.
+
+\code{\link[=item_names]{item_names()}} and the verbs include the new items. What describes the fit itself does not: its
+segments and components, \code{augment()}, \code{fitted()} and \code{logLik()}. \code{update()} fits the sets of the
+original call again, so give it all sets as \code{x}.
 }
 \examples{
 baskets <- read_subsets(system.file("extdata", "shoppers.csv", package = "dppkit"))[1:600]

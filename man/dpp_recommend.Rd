@@ -42,7 +42,7 @@ chances among the items outside the basket.}
 lift, and this keeps them out.}
 
 \item{among, exclude}{Labels of the only items that may be listed, and of items that may not, such
-as those out of stock. They change no probability.}
+as those out of stock. They change no probability. \code{unknown} applies to them too.}
 
 \item{customer}{For a mixture that \link[=dpp-customers]{knows its customers}, an id for each basket,
 or for each empty basket when \code{given} is \code{NULL}. One id, or one basket, serves for all.}
@@ -54,8 +54,8 @@ or for each empty basket when \code{given} is \code{NULL}. One id, or one basket
 \value{
 A data frame with the columns \code{set} (its number in \code{given}), \code{rank}, \code{item} and
 \code{probability}; then \code{lift} if ranked by that, and the set's \code{name} if \code{given} has names. With
-\code{customer} it also has that id, and whether the item \code{is_repeat} for them. Tied items keep the
-order of the ground set.
+\code{customer} it also has that id, and whether the item \code{is_repeat} for them; if one basket serves
+many customers, \code{set} numbers those. Tied items keep the order of the ground set.
 }
 \description{
 Finds the likeliest further items of each set. It never builds a matrix of sets by items, so it

@@ -86,6 +86,9 @@ and \code{"segment"} the same for its \link[=dpp_segments]{segments}. An empty s
 Without \code{newdata} both assign the sets that were fitted. If the segments are of customers and the
 sets have their column, each set gets the segment of its customer, as judged by that customer's
 sets among them.
+
+For a mixture that \link[=dpp-customers]{knows its customers}, \code{augment()}, \code{fitted()}, \code{residuals()}
+and \code{logLik()} describe the mixture as it was fitted, without histories or what is selling.
 }
 \examples{
 baskets <- read_subsets(system.file("extdata", "shoppers.csv", package = "dppkit"))

@@ -170,3 +170,56 @@ test_that("odd histories give a proper law", {
     expect_true(is.finite(quietly(dpp_evaluate(fit, x))$recall))
   }
 })
+
+test_that("a single return gives a proper law, whichever of its rows are sampled", {
+  x <- `set_data<-`(as_subsets(list(1:12, 13, 1:2)), data.frame(who = c(1, 1, 2)))
+  totals <- vapply(1:25, function(seed) {
+    fit <- withr::with_seed(seed, dpp_mixture(x, 1, customer = "who"))
+    sum(predict(fit, customer = 1))
+  }, 0)
+  expect_true(all(is.finite(totals)))
+  expect_output(print(dpp_mixture(x[2:3], 1, customer = "who")), "nobody came back")
+})
+
+test_that("ids may be text in the native encoding, as read.csv() gives it", {
+  skip_if_not(l10n_info()[["UTF-8"]])
+  x <- customer_case$train[1:60]
+  id <- "\u00c9mile"
+  set_data(x)$who[1] <- `Encoding<-`(id, "unknown")
+  listed <- dpp_recommend(dpp_mixture(x, 1, customer = "who"), customer = id, n = 30)
+  expect_setequal(listed$item[listed$is_repeat], x[[1]])
+  expect_true(id %in% rownames(predict(dpp_segments(x, 1, customer = "who"))))
+})
+
+test_that("without times, a stranger's set is new even if an earlier one was equal", {
+  x <- customer_case$train[1:60]
+  set_data(x)$who[1] <- NA
+  fit <- quietly(dpp_mixture(x, 1, customer = "who"))
+  expect_length(quietly(dpp_observe(fit, x[1]))$history$time, 61)
+  expect_no_warning(suppressMessages(dpp_evaluate(fit, x[1])))
+})
+
+test_that("item_names() has the items that were observed, and a stock list may have others", {
+  today <- as_subsets(list("novelty"))
+  set_data(today) <- data.frame(who = "c001", day = "2024-04-01")
+  later <- dpp_observe(customer_case$fit, today)
+  expect_identical(item_names(later), names(predict(later)))
+  expect_identical(item_names(dpp_condition(later)), item_names(later))
+  stock <- c("caviar", "i001", "novelty")
+  expect_error(dpp_recommend(later, among = stock), "drop", class = "dppkit_error_item")
+  listed <- dpp_recommend(later, among = stock, exclude = c("i001", "eel"), unknown = "drop")
+  expect_identical(listed$item, "novelty")
+})
+
+test_that("remedies for new sets name the user's variable, and work when pasted", {
+  fit <- customer_case$fit
+  today <- as_subsets(list("i001", "i002"), weights = 2:3)
+  set_data(today) <- data.frame(who = "c001", day = c("03/04/2024", "04/04/2024"))
+  for (class in c("dppkit_error_argument", "dppkit_error_ambiguous")) {
+    message <- conditionMessage(expect_error(dpp_observe(fit, today), class = class))
+    eval(str2lang(regmatches(message, regexpr("[^`]* <- [^`]*", message))))
+  }
+  expect_equal(max(dpp_observe(fit, today)$history$time), as.double(as.Date("2024-04-04")))
+  set_data(today)$day <- NULL
+  expect_error(dpp_evaluate(fit, today), "`newdata` lacks \"day\"", class = "dppkit_error_argument")
+})
