@@ -107,6 +107,7 @@ dpp_mixture <- function(x, components = NULL, rank = NULL, skew_rank = NULL, ...
   x <- as_training_sets(x)
   columns <- check_customer_arguments(x, customer, time)
   visits <- if (!is.null(columns)) visits_of(x, columns)
+  repeats <- check_choice(repeats, REPEATS)
   # A customer may well buy the same again, and whole customers or times are held out.
   if (!is.null(columns)) repeats <- "counts"
   if (!is.null(init)) {

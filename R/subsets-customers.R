@@ -24,5 +24,8 @@ plain_ids <- function(ids, what) {
   }
   if (is.numeric(ids) && !is.object(ids)) return(replace(as.vector(ids), !is.finite(ids), NA))
   ids <- label_text(ids)
+  # factor() and paste() write a round number such as 100000 as "1e+05".
+  is_round <- grepl("^[1-9]([.][0-9]+)?e[+][0-9]{2}$", ids, useBytes = TRUE)
+  ids[is_round] <- label_text(as.double(ids[is_round]))
   replace(ids, !grepl("[^[:space:]]", ids, useBytes = TRUE), NA)
 }

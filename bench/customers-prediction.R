@@ -12,7 +12,7 @@ paragraph <- function(...) writeLines(c("", strwrap(paste(...), 100)))
 
 # The percentage of sets in which a hidden item is among the top five.
 top_five <- function(fit, sets, ...) {
-  hidden <- withr::with_seed(1, vapply(sets, function(set) set[sample.int(length(set), 1)], 0L))
+  hidden <- withr::with_seed(1, sapply(sets, function(set) set[sample.int(length(set), 1)]))
   rests <- Map(setdiff, unname(as.list(sets)), hidden)
   listed <- dpp_recommend(fit, rests, type = "next", ...)
   100 * sum(listed$item == hidden[listed$set]) / length(sets)
@@ -58,7 +58,7 @@ study <- function(name) {
 names <- c("Online Retail" = "online-retail", "Ta Feng" = "tafeng")
 invisible(shared_file("data", "customers"))
 results <- parallel::mclapply(names, study)
-stopifnot(!vapply(results, inherits, NA, "try-error"))
+for (result in results) if (inherits(result, "try-error")) stop(result)
 by_data <- function(part, labels) {
   columns <- vapply(results, `[[`, numeric(length(labels)), part)
   data.frame(What = labels, columns, check.names = FALSE)

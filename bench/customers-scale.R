@@ -9,7 +9,7 @@ set.seed(1)
 common <- names(sort(table(unlist(data$train)), decreasing = TRUE))[1:150]
 shuffled <- lapply(data, function(sets) {
   facts <- set_data(sets)
-  sets <- as_subsets(lapply(sets, intersect, as.integer(common)), sort(as.integer(common)))
+  sets <- as_subsets(lapply(sets, intersect, common), sort(common))
   set_data(sets) <- transform(facts, customer = sample(facts$customer))
   sets[lengths(sets) > 0]
 })

@@ -50,9 +50,9 @@ methods <- list(
 )
 if (requireNamespace("flexmix", quietly = TRUE)) {
   methods <- c(methods, list(
-    "flexmix, 2 to 6 by BIC" = list(with_flexmix, 2),
-    "flexmix, 2 classes" = list(function(x) with_flexmix(x, 2), 4),
-    "flexmix, 4 classes" = list(function(x) with_flexmix(x, 4), 4)
+    "flexmix, 2 to 6 by BIC" = list(with_flexmix, 1),
+    "flexmix, 2 classes" = list(function(x) with_flexmix(x, 2), 2),
+    "flexmix, 4 classes" = list(function(x) with_flexmix(x, 4), 2)
   ))
 } else {
   message("Skipped flexmix, which is not installed.")
@@ -68,8 +68,8 @@ show_table(
 )
 paragraph(
   "Each half is segmented on its own, and both results assign all sets. An index of 1 is full",
-  "agreement and 0 is chance. dppkit is averaged over ten halvings, and flexmix over two (by BIC)",
-  "or four, from one random start each. flexmix fits independent items without allowing for the",
+  "agreement and 0 is chance. dppkit is averaged over ten halvings, and flexmix over one (by BIC)",
+  "or two, from one random start each. flexmix fits independent items without allowing for the",
   "size, so its classes are partly small and large baskets. Tastes are a continuum in all four",
   "data sets, so dppkit's default is the count that recurs best, which is usually two."
 )

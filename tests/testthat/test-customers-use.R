@@ -147,6 +147,7 @@ test_that("ids are labels, times may be text or missing, and the order of the ro
     who = 1e5 * as.double(substring(facts$who, 2)), day = format(facts$day, "%d/%m/%Y")
   )
   expect_equal(chances_with(x, "700000", time = "day"), usual)
+  expect_equal(chances_with(x, factor(7e5), time = "day"), usual)
   expect_gt(cor(c(chances_with(x[order(facts$day)], 7e5)), c(usual)), 0.9)
   set_data(x)$day <- "03/04/2024"
   expect_error(chances_with(x, time = "day"), class = "dppkit_error_ambiguous")
