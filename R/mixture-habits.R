@@ -8,6 +8,8 @@ HABITS <- list(
   rows_per_set = 5,
   half_life = 0.25, # of a set's weight, as a share of the sets: habits drift
   ridge = c(linear = 0.5, curved = 20), # on the coefficients of standardised features
+  many_customers = 1000, # with fewer, whose sets are much alike, the ridge grows as the square,
+  most_ridge = c(linear = 20, curved = Inf), # up to this
   bound = 2.5, # on a standardised feature in products and cubes
   newton_steps = 12,
   tolerance = 2e-4 # of the log-likelihood per row
@@ -47,29 +49,31 @@ fit_habits <- function(index, rows) {
   share <- pmin(most / 2 / tabulate(taken + 1, 2), 1)[taken + 1]
   kept <- which(stats::runif(length(taken)) < share)
   if (length(kept) == 0) kept <- 1 # a handful of rows can all be passed over
+  scarcity <- max(HABITS$many_customers / length(unique(visits$customer)), 1)
+  ridge <- pmin(HABITS$ridge * scarcity^2, HABITS$most_ridge)
   total <- function(name) sum(weights * stacked(name)) + 1
   list(
     curiosity = total("new_items") / total("if_strangers"),
     repeats = fit_surface(
       stacked("items")[kept, , drop = FALSE], taken[kept],
-      (rep(weights, stacked("owned")) / share)[kept], stats::binomial()
+      (rep(weights, stacked("owned")) / share)[kept], stats::binomial(), ridge
     ),
     new_items = fit_surface(
       stacked("customers"), c(stacked("new_items")), weights,
-      stats::poisson()
+      stats::poisson(), ridge
     )
   )
 }
 
 # A generalised linear model in the features, their cubes and their products, by Newton's method.
-fit_surface <- function(x, y, weights, family) {
+fit_surface <- function(x, y, weights, family, ridge = HABITS$ridge) {
   centre <- colMeans(x)
   surface <- list(
     centre = centre, spread = sqrt(colMeans(t(t(x) - centre)^2)) + ACCURACY,
     low = apply(x, 2, min), high = apply(x, 2, max)
   )
   X <- surface_terms(surface, x)
-  ridge <- rep(c(ACCURACY, HABITS$ridge), c(1, ncol(x), ncol(X) - 1 - ncol(x)))
+  ridge <- rep(c(ACCURACY, ridge), c(1, ncol(x), ncol(X) - 1 - ncol(x)))
   coefficients <- c(family$linkfun((sum(weights * y) + 0.5) / (sum(weights) + 1)), 0 * ridge[-1])
   fit_at <- function(coefficients) {
     means <- family$linkinv(c(X %*% coefficients))

@@ -57,8 +57,10 @@ segment_notes <- function(segments) {
   c(
     if (!is.null(segments[["customer"]])) {
       sprintf(
-        "Shares are of the %s, and size counts the different items in up to %d sets of each.",
-        count_of(segments$data$n_sets, "customer"), SETS_PER_CUSTOMER
+        paste(
+          "Shares are of %s, where a set with no id counts as one. Size counts the different items",
+          "in up to %d sets of each."
+        ), count_of(segments$data$n_sets, "customer"), SETS_PER_CUSTOMER
       )
     },
     if (count > 1) "Stability is how well a segment would recur in another sample, from 0 to 1.",

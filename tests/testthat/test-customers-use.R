@@ -224,3 +224,16 @@ test_that("remedies for new sets name the user's variable, and work when pasted"
   set_data(today)$day <- NULL
   expect_error(dpp_evaluate(fit, today), "`newdata` lacks \"day\"", class = "dppkit_error_argument")
 })
+
+test_that("with few real customers the habits are not overfitted", {
+  rows <- utils::read.csv(shared_file("data", "customers", "online-retail.csv.gz"))
+  x <- quietly(as_subsets(
+    rows[rows$customer %% 30 == 1, ], cols = c("basket", "item"), keep = c("customer", "date")
+  ))
+  is_early <- set_data(x)$date < "2011-10-01"
+  set.seed(1)
+  fit <- dpp_mixture(x[is_early], 2, 0, 0, customer = "customer", time = "date")
+  scores <- dpp_evaluate(fit, x[!is_early])
+  expect_gt(scores$loglik, scores$loglik_stranger + 2)
+  expect_gt(scores$recall, 0.9 * scores$recall_own)
+})

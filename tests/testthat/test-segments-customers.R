@@ -113,5 +113,5 @@ test_that("a mixture gives each set the segment of its customer", {
   expect_equal(augment(fit)$.segment, augment(segments)$.segment[shop$customer])
   expect_equal(predict(fit, list("i001"), "segment"), predict(segments, list("i001")))
   expect_identical(summary(fit, by = "late")$by, summary(segments, by = "late")$by)
-  expect_output(print(fit), "Shares are of the 100 customers")
+  expect_output(print(fit), "Shares are of 100 customers")
 })
