@@ -76,7 +76,7 @@ recalls <- do.call(cbind, lapply(results, function(result) t(result$recalls)))
 colnames(recalls) <- c(rbind(names(names), "repeated", "new"))
 show_table(
   "Percent of the next basket among ten items",
-  data.frame(Method = rownames(recalls), recalls, check.names = FALSE), digits = 1
+  data.frame(Method = rownames(recalls), recalls, check.names = FALSE), digits = 2
 )
 paragraph(
   "Repeated and new items are averaged over the baskets that hold such. A recall has a standard",
@@ -91,7 +91,7 @@ show_table("Whole baskets, and a missing item", by_data("scores", c(
 
 bands <- as.character(0:9)
 calibration <- lapply(results, function(result) {
-  counts <- result$calibration[match(bands, rownames(result$calibration)), ]
+  counts <- unname(result$calibration[match(bands, rownames(result$calibration)), ])
   data.frame(
     expected = round(counts[, 1]), "seen over expected" = counts[, 2] / counts[, 1],
     check.names = FALSE
