@@ -29,6 +29,12 @@ seconds <- function(run, repeats = 5) {
   }))
 }
 
+# The value of `code`, and the processor's seconds for it.
+cpu <- function(code) {
+  start <- sum(proc.time()[1:2])
+  list(value = code, seconds = sum(proc.time()[1:2]) - start)
+}
+
 # Runs `code` in a fresh R process; returns its value and the process's peak memory (Linux only).
 in_fresh_process <- function(code) {
   script <- tempfile(fileext = ".R")

@@ -1,14 +1,7 @@
 # The next basket of a returning customer, beside the rules and learners that a shop would use.
 
 source("bench/common-customers.R")
-
-# The value of `code`, and the processor's seconds for it.
-cpu <- function(code) {
-  start <- sum(proc.time()[1:2])
-  list(value = code, seconds = sum(proc.time()[1:2]) - start)
-}
-
-paragraph <- function(...) writeLines(c("", strwrap(paste(...), 100)))
+source("bench/common-fit.R")
 
 # The percentage of sets in which a hidden item is among the top five.
 top_five <- function(fit, sets, ...) {

@@ -36,12 +36,13 @@ with_flexmix <- function(sets, counts = 2:6) {
 between_halves <- function(sets, method, runs) {
   rowMeans(replicate(runs, {
     is_first <- sample(length(sets)) %% 2 == 0
-    run <- timed(list(method(sets[is_first]), method(sets[!is_first])))
+    run <- cpu(list(method(sets[is_first]), method(sets[!is_first])))
     index <- adjusted_rand(run$value[[1]]$assign(sets), run$value[[2]]$assign(sets))
     c(mean(vapply(run$value, `[[`, 0, "count")), index, run$seconds / 2)
   }))
 }
 
+options(dppkit.threads = 1)
 cat("\n## Segments of real baskets\n")
 names <- c("groceries", "bakery", "amazon/apparel", "amazon/feeding")
 baskets <- sapply(names, function(name) do.call(c, unname(prediction_data(name))), simplify = FALSE)
@@ -71,16 +72,17 @@ paragraph(
   "agreement and 0 is chance. dppkit is averaged over ten halvings, and flexmix over one (by BIC)",
   "or two, from one random start each. flexmix fits independent items without allowing for the",
   "size, so its classes are partly small and large baskets. Tastes are a continuum in all four",
-  "data sets, so dppkit's default is the count that recurs best, which is usually two."
+  "data sets, so dppkit's default is the count that recurs best, which is usually two.",
+  "Seconds are those of one thread for one half."
 )
 
 names <- c(names, "amazon/health", "amazon/safety", "lastfm", "splits/msweb", "retail")
 times <- t(vapply(names, function(name) {
   sets <- prediction_data(name)$train
   set.seed(1)
-  c(timed(dpp_segments(sets))$seconds, timed(dpp_mixture(sets))$seconds)
+  c(cpu(dpp_segments(sets))$seconds, cpu(dpp_mixture(sets))$seconds)
 }, numeric(2)))
-show_table("What the segments add to a default mixture", data.frame(
+show_table("What the segments add to a default mixture, on one thread", data.frame(
   Data = names, "Segments, s" = times[, 1], "The whole fit, s" = times[, 2],
   "Segments over the rest" = times[, 1] / (times[, 2] - times[, 1]), check.names = FALSE
 ), digits = 2)
