@@ -182,7 +182,8 @@ independent_draws <- function(count, rarity) {
   replace(draws, rarity$improbable & count <= max(lone), 1)
 }
 
-# Where nothing is held out, whole weights are counts and others are sampling weights. A tally of
+# Where nothing is held out, weights are counts, even fractional ones. Only those that sum to no
+# more than the number of sets cannot be, and are sampling weights unless they are whole. A tally of
 # each part of the sets is enough to tell their number and their worth.
 weight_tally <- function(sets) {
   weights <- sets$weights %||% rep(1, length(sets$sizes))
@@ -195,7 +196,10 @@ weight_tally <- function(sets) {
 
 sample_sizes <- function(tallies) {
   tally <- as.data.frame(do.call(rbind, tallies))
-  if (all(tally$whole == 1)) return(list(n_sets = sum(tally$total), effective_n = sum(tally$total)))
+  total <- sum(tally$total)
+  if (all(tally$whole == 1) || total > sum(tally$rows) * (1 + TIED)) {
+    return(list(n_sets = total, effective_n = total))
+  }
   list(n_sets = sum(tally$rows), effective_n = 1 / sum(proportions(tally$total)^2 * tally$squares))
 }
 

@@ -30,7 +30,8 @@ also says whether the likelihood has a maximum among L-ensembles.
 The non-empty sets are compared with independent items \emph{given a non-empty set}: too few empty
 sets would by themselves make every pair look repelling, and too many attracting. Pairs among the
 100 most frequent items are tested at a 1\% level for all pairs together (Bonferroni), and the
-variance of the size at 1\% too. Whole weights are counts, and others are sampling weights.
+variance of the size at 1\% too. Weights are counts, unless they average 1 or less and are not
+whole. Scale sampling weights to a mean of 1.
 
 An empty set in the data guarantees a maximum. An item in every set rules one out, as do two
 items with no empty set, or a single distinct set that is not empty. An item never seen rules
