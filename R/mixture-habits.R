@@ -107,9 +107,8 @@ surface_terms <- function(surface, x) {
 surface_at <- function(surface, x) c(surface_terms(surface, x) %*% surface$coefficients)
 
 # The input of core_mixture_tilts(), for visits of one period by customers who have been before.
-expect_visits <- function(index, visits, market) {
-  features <- visit_features(index, visits, market)
-  earlier <- earlier_sets(index, visits)
+expect_visits <- function(index, visits, market, earlier = earlier_sets(index, visits)) {
+  features <- visit_features(index, visits, market, earlier)
   list(
     owned = features$owned,
     chances = stats::plogis(surface_at(index$habits$repeats, features$items)),

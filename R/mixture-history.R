@@ -66,7 +66,9 @@ index_history <- function(history) {
       sets$positions, column[owners], x = counts, dims = c(sets$n_items, length(periods))
     )
   }
+  history$sets$starts <- set_starts(sets)
   c(history, list(
+    present = present(history),
     times = times, keys = history$customer * (length(times) + 1) + match(history$time, times),
     periods = periods, baskets = tabulate(column), sales = by_period(1),
     repeats = by_period(as.double(is_repeat)),
@@ -107,8 +109,7 @@ earlier_rows <- function(earlier, most) sequence(pmin(earlier$count, most), earl
 # features of `customers` (a row a visit) and of `items` (a row for each that is owned). An item's
 # are its place in the customer's sets, the time since they took it, how often anyone takes it
 # again, and how it sells.
-visit_features <- function(index, visits, market) {
-  earlier <- earlier_sets(index, visits)
+visit_features <- function(index, visits, market, earlier = earlier_sets(index, visits)) {
   count <- pmin(earlier$count, HISTORY$most_sets)
   rows <- earlier_rows(earlier, HISTORY$most_sets)
   visit <- set_owners(count)

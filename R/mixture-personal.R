@@ -62,7 +62,8 @@ returning_members <- function(members, habits) {
 # Calls `use(mixture, batch)` for runs of the visits, as model_batches() describes.
 personal_batches <- function(personal, visits, use, label) {
   index <- personal$index
-  is_known <- earlier_sets(index, visits)$count > 0 & !is.null(index$habits)
+  earlier <- earlier_sets(index, visits)
+  is_known <- earlier$count > 0 & !is.null(index$habits)
   done <- 0
   on.exit(close_progress())
   lapply(visit_batches(visits, PERSONAL$batch, is_known), function(rows) {
@@ -70,10 +71,11 @@ personal_batches <- function(personal, visits, use, label) {
     done <<- done + length(rows)
     own <- take_visits(visits, rows)
     state <- period_state(personal, own$period[1])
-    owned <- owned_items(index, own, state$market)
+    before <- lapply(earlier, `[`, rows)
+    owned <- owned_items(index, before, state$market)
     batch <- list(rows = rows, owned = owned, stranger = state$stranger)
     if (!is_known[rows[1]]) return(use(state$stranger, batch))
-    expected <- expect_visits(index, own, state$market)
+    expected <- expect_visits(index, own, state$market, before)
     tilts <- function(prior) core_mixture_tilts(prepared_mixture(state$returning), expected, prior)
     use(state$returning, c(batch, list(
       tilts = tilts(index$prior_sets), tilted = expected$owned, retilt = tilts
@@ -82,8 +84,7 @@ personal_batches <- function(personal, visits, use, label) {
 }
 
 # Each visit's earlier items as a compressed set: from the most often bought, and then by sales.
-owned_items <- function(index, visits, market) {
-  earlier <- earlier_sets(index, visits)
+owned_items <- function(index, earlier, market) {
   past <- take_compressed(index$sets, earlier_rows(earlier, Inf))
   visit <- rep(set_owners(earlier$count), past$sizes)
   key <- visit * as.double(past$n_items) + past$positions

@@ -92,7 +92,7 @@ report_strangers <- function(count, what) {
   )
 }
 
-# The visits that a verb asks about, one for each `customer` and `time`.
+# The visits that a verb asks of an indexed history, one for each `customer` and `time`.
 asked_visits <- function(history, customer, time) {
   labels <- plain_ids(customer %||% NA, "`customer`")
   number <- match_ids(labels, history$ids)
@@ -101,7 +101,7 @@ asked_visits <- function(history, customer, time) {
   }
   number[is.na(number)] <- 0L
   is_timed <- !is.null(history$columns$time)
-  when <- present(history)
+  when <- history$present
   if (!is.null(time)) {
     if (!is_timed) abort("argument", "This mixture was fitted without `time`. Leave it out.")
     when$time <- as_times(time, "time", history$like, NULL)$values

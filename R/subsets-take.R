@@ -6,9 +6,12 @@ positions_by_set <- function(sets) {
   core_split_sets(as.integer(sets$positions), as.integer(sets$sizes), seq_len(sets$n_items))
 }
 
+# Sets that are often taken from can keep these as their `starts`.
+set_starts <- function(sets) cumsum(sets$sizes) - sets$sizes + 1L
+
 # The compressed sets numbered `which`, which may repeat. Sets of customers keep their `visit`.
 take_compressed <- function(sets, which) {
-  starts <- cumsum(sets$sizes) - sets$sizes + 1L
+  starts <- sets[["starts"]] %||% set_starts(sets)
   taken <- list(
     positions = sets$positions[sequence(sets$sizes[which], starts[which])],
     sizes = sets$sizes[which], weights = sets$weights[which], n_items = sets$n_items
