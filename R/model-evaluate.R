@@ -6,8 +6,8 @@
 #' The baseline knows only how popular each item is: its frequency in the training data of a fit,
 #' and otherwise the model's own inclusion probability. Its items are independent *given a non-empty
 #' set*, and the empty set has a chance of its own, so that the model gets no credit merely for
-#' knowing how often a set is empty. Only a kernel that was not fitted, and can give the empty set,
-#' is compared with plain independent items: the diagonal of its own marginal kernel.
+#' knowing how often a set is empty. Only a model that was not fitted, and can give the empty set
+#' but has no parameter for that, is compared with plain independent items.
 #'
 #' For `mpr` and `precision`, each item of each set of two or more is hidden in turn, and all items
 #' outside the rest are scored as the next item. The mean is taken within a set and then over sets.
@@ -138,7 +138,7 @@ model_baseline <- function(model) {
   if (!is.list(data) || is.null(data[["frequency"]])) {
     empty <- suppressMessages(model_log_probabilities(model, empty_set(length(model$items))))
     own <- list(n = 1, frequency = model_marginals(model), sizes = exp(empty))
-    is_plain <- inherits(model, "dpp_kernel") && empty > -Inf
+    is_plain <- is.null(model[["empty"]]) && empty > -Inf
     return(fit_baseline(own, model$items, nonempty = !is_plain))
   }
   frequency <- check_vector(data$frequency, length(model$items), 0, "kernel$data$frequency")

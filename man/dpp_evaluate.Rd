@@ -46,8 +46,8 @@ would reach. Every measure is a weighted mean over the sets.
 The baseline knows only how popular each item is: its frequency in the training data of a fit,
 and otherwise the model's own inclusion probability. Its items are independent \emph{given a non-empty
 set}, and the empty set has a chance of its own, so that the model gets no credit merely for
-knowing how often a set is empty. Only a kernel that was not fitted, and can give the empty set,
-is compared with plain independent items: the diagonal of its own marginal kernel.
+knowing how often a set is empty. Only a model that was not fitted, and can give the empty set
+but has no parameter for that, is compared with plain independent items.
 
 For \code{mpr} and \code{precision}, each item of each set of two or more is hidden in turn, and all items
 outside the rest are scored as the next item. The mean is taken within a set and then over sets.
