@@ -4,6 +4,7 @@ source("bench/common-findings-segments.R")
 source("bench/common-findings-gains.R")
 source("bench/common-findings-effects.R")
 
+options(knitr.kable.NA = "")
 cat("\n## Are the findings true?\n")
 paragraph(
   "Every table here is from simulated data whose truth is known, with default arguments. A rate",
